@@ -1,0 +1,14 @@
+"""The stated limits. docs/limits.md gives their reasons."""
+
+RECORD_CHARACTERS = 16_000_000
+# Node numbers are stored in 16 bits.
+NODES = 60_000
+EDGES = 60_000
+NESTING = 30_000
+SEARCH_STEPS = 6_000_000
+SEARCH_DEPTH = 250
+MU_BITS = 2**31
+DISPLAYED_TREES = 4_096
+PATH_LENGTH_TAXA = 6_000
+ALIGNED_NODES = 6_000
+DRAWN_NODES = 12_000

@@ -1,0 +1,1 @@
+"""The graph, its normal form, its views, its canonical form and its classes."""

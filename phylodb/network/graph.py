@@ -1,0 +1,173 @@
+"""A network as it was read: a leaf-labelled acyclic multigraph with its numbers."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+from unicodedata import normalize
+
+from phylodb import limits
+from phylodb.errors import LimitError, NetworkError, excerpt
+from phylodb.network.text import write_newick
+
+View = Literal["rooted", "semidirected"]
+VIEWS: tuple[View, ...] = ("rooted", "semidirected")
+
+_ANNOTATION = re.compile(r"""([^\s,=&\[\]{}]+)\s*=\s*("[^"]*"|\{(?:[^{}]|\{[^{}]*\})*\}|[^,\]]*)""")
+
+
+def annotations_in(comments: str) -> dict[str, str]:
+    """The `key=value` pairs of BEAST comments such as `[&rate=0.1,hpd={1,2}]`."""
+    return {key: value.strip().strip('"') for key, value in _ANNOTATION.findall(comments)}
+
+
+class Edge(NamedTuple):
+    """An edge between two node numbers. Values that the file did not give are None."""
+
+    parent: int
+    child: int
+    length: float | None = None
+    support: float | None = None
+    gamma: float | None = None
+    comments: str = ""
+    # A tree edge that keeps its direction in the semidirected view.
+    fixed: bool = False
+
+    @property
+    def annotations(self) -> dict[str, str]:
+        return annotations_in(self.comments)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes are numbered from 0; `names[node]` is a leaf's taxon, an internal name, or "".
+
+    Edges always have a direction. A semidirected network is held as one of its rooted partners,
+    with `view` saying that the root's place means nothing.
+    """
+
+    names: tuple[str, ...]
+    edges: tuple[Edge, ...]
+    view: View = "rooted"
+    root_length: float | None = None
+    root_comments: str = ""
+
+    @cached_property
+    def outgoing(self) -> list[list[Edge]]:
+        edges: list[list[Edge]] = [[] for _ in self.names]
+        for edge in self.edges:
+            edges[edge.parent].append(edge)
+        return edges
+
+    @cached_property
+    def incoming(self) -> list[list[Edge]]:
+        edges: list[list[Edge]] = [[] for _ in self.names]
+        for edge in self.edges:
+            edges[edge.child].append(edge)
+        return edges
+
+    @cached_property
+    def leaves(self) -> list[int]:
+        return [node for node, edges in enumerate(self.outgoing) if not edges]
+
+    @cached_property
+    def roots(self) -> list[int]:
+        return [node for node, edges in enumerate(self.incoming) if not edges]
+
+    @cached_property
+    def hybrids(self) -> list[int]:
+        return [node for node, edges in enumerate(self.incoming) if len(edges) > 1]
+
+    @cached_property
+    def taxa(self) -> tuple[str, ...]:
+        return tuple(sorted({self.names[leaf] for leaf in self.leaves}))
+
+    @cached_property
+    def bottom_up(self) -> list[int]:
+        """The nodes, each after its children. Nodes on or above a cycle are missing."""
+        waiting = [len(edges) for edges in self.outgoing]
+        order = list(self.leaves)
+        incoming = self.incoming
+        for node in order:
+            for edge in incoming[node]:
+                waiting[edge.parent] -= 1
+                if not waiting[edge.parent]:
+                    order.append(edge.parent)
+        return order
+
+    @property
+    def newick(self) -> str:
+        """Extended Newick with every length, support, gamma and annotation."""
+        return write_newick(self)
+
+    def cycle(self) -> list[int]:
+        """The nodes of a directed cycle, or nothing."""
+        if len(self.bottom_up) == len(self.names):
+            return []
+        stuck = set(range(len(self.names))).difference(self.bottom_up)
+        visited: dict[int, int] = {}
+        node = min(stuck)
+        while node not in visited:
+            visited[node] = len(visited)
+            node = next(edge.child for edge in self.outgoing[node] if edge.child in stuck)
+        return list(visited)[visited[node] :]
+
+    def checked(self) -> "Network":
+        """This network, if it is one."""
+        if not self.names:
+            raise NetworkError("the graph has no nodes")
+        require_size(len(self.names), len(self.edges))
+        if cycle := self.cycle():
+            name = next(filter(None, (self.names[node] for node in cycle)), "")
+            raise NetworkError("the graph has a cycle" + (name and f" through {excerpt(name)}"))
+        if not all(self.taxa):
+            raise NetworkError("a leaf has no name")
+        return self
+
+    def renamed(self, taxa: Mapping[str, str]) -> "Network":
+        """With leaves renamed. Internal names stay, even where they look like a key of `taxa`."""
+        if not taxa:
+            return self
+        names = list(self.names)
+        for leaf in self.leaves:
+            names[leaf] = taxa.get(names[leaf], names[leaf])
+        return replace(self, names=tuple(names))
+
+    def __repr__(self) -> str:
+        return f"<Network {self.view} {excerpt(self.newick, 70)}>"
+
+
+def require_size(nodes: int, edges: int) -> None:
+    if nodes > limits.NODES or edges > limits.EDGES:
+        raise LimitError(
+            f"the network is beyond the limit of {limits.NODES:,} nodes and {limits.EDGES:,} edges"
+        )
+
+
+def taxon_name(text: str) -> str:
+    """Names are compared exactly, after Unicode NFC."""
+    return text if text.isascii() else normalize("NFC", text)
+
+
+def label_set_name(labels: Iterable[str]) -> str:
+    """The name of a leaf that has a set of labels: `{a,b}`, in sorted order."""
+    members = sorted({taxon_name(label) for label in labels})
+    return members[0] if len(members) == 1 else "{" + ",".join(members) + "}"
+
+
+def with_complete_gammas(edges: list[Edge]) -> list[Edge]:
+    """Where one edge into a hybrid lacks a gamma and the others have one, give it the rest."""
+    given: dict[int, float] = {}
+    for edge in edges:
+        if edge.gamma is not None:
+            given[edge.child] = given.get(edge.child, 0.0) + edge.gamma
+    lacking: dict[int, list[int]] = {}
+    for index, edge in enumerate(edges if given else ()):
+        if edge.gamma is None and edge.child in given:
+            lacking.setdefault(edge.child, []).append(index)
+    for hybrid, (index, *others) in lacking.items():
+        if not others and given[hybrid] <= 1:
+            # Rounded, so that the complement of 0.7 reads 0.3.
+            edges[index] = edges[index]._replace(gamma=round(1 - given[hybrid], 15))
+    return edges

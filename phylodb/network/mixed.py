@@ -1,0 +1,164 @@
+"""General semidirected networks (Maxfield, Xu and Ané 2025): any mix of edges, several roots."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+from phylodb.errors import NetworkError, excerpt, some_of
+from phylodb.network.draft import Draft
+from phylodb.network.graph import Edge, Network, with_complete_gammas
+from phylodb.network.normal import Form, normalised
+from phylodb.network.topology import with_spare_roots
+
+
+def directed_network(names: Sequence[str], edges: list[Edge]) -> Network:
+    return Network(tuple(names), tuple(with_complete_gammas(edges))).checked()
+
+
+def mixed_network(
+    names: Sequence[str], directed: Sequence[Edge], undirected: Sequence[Edge]
+) -> Network:
+    """The network that has exactly these directions, held as one of its rooted partners."""
+    incident: list[list[int]] = [[] for _ in names]
+    for index, edge in enumerate(undirected):
+        incident[edge.parent].append(index)
+        incident[edge.child].append(index)
+    entered = {edge.child for edge in directed}
+    left = {edge.parent for edge in directed}
+    edges = [edge._replace(fixed=True) for edge in directed]
+    placed: set[int] = set()
+    used: set[int] = set()
+
+    def precedence(node: int) -> tuple[bool, bool]:
+        return node not in entered, node not in left and len(incident[node]) == 1
+
+    for start in sorted(range(len(names)), key=precedence):
+        if start in placed:
+            continue
+        if precedence(start) == (True, True):
+            # Two leaves joined by an edge: the root goes between them.
+            edge = undirected[incident[start][0]]
+            half = None if edge.length is None else edge.length / 2
+            edges += [Edge(len(names), end, half) for end in edge[:2]]
+            names = [*names, ""]
+            placed.update(edge[:2])
+            continue
+        component = [start]
+        placed.add(start)
+        for node in component:
+            for index in incident[node]:
+                if index in used:
+                    continue
+                used.add(index)
+                edge = undirected[index]
+                other = edge.child if edge.parent == node else edge.parent
+                if other in placed:
+                    raise NetworkError(f"undirected edges form a cycle at {excerpt(names[other])}")
+                if other in entered:
+                    raise NetworkError(
+                        f"no rooting is possible: undirected edges join {excerpt(names[start])} "
+                        f"and {excerpt(names[other])}, which both have a directed edge coming in"
+                    )
+                placed.add(other)
+                component.append(other)
+                edges.append(edge._replace(parent=node, child=other))
+    network = replace(directed_network(names, edges), view="semidirected")
+    return with_spare_roots(_without_idle_marks(network))
+
+
+def root_components(network: Network) -> list[list[int]]:
+    """The sets of nodes where a root can lie; one node of each gives a rooted partner."""
+    components = [[root] for root in network.roots]
+    for component in components:
+        for node in component:
+            component += [
+                edge.child
+                for edge in network.outgoing[node]
+                if not edge.fixed
+                and network.outgoing[edge.child]
+                and len(network.incoming[edge.child]) == 1
+            ]
+    return components
+
+
+def undirected_edges(network: Network) -> set[Edge]:
+    """The edges that the completion leaves without a direction."""
+    below_roots = (node for component in root_components(network) for node in component[1:])
+    return {network.incoming[node][0] for node in below_roots}
+
+
+def rooted_partners(network: Network, form: Form = "normal") -> Iterator[Network]:
+    """Every rooting at nodes of the root components (Proposition 8)."""
+    complete = normalised(network, form, "semidirected")
+    for roots in product(*root_components(complete)):
+        draft = Draft(complete)
+        for root in roots:
+            _move_root(draft, root)
+        yield _as_rooted(draft)
+
+
+def rerooted(network: Network, outgroup: Collection[str], form: Form = "normal") -> Network:
+    """The rooted network in which the outgroup is sister to all other taxa."""
+    wanted = frozenset(outgroup)
+    if unknown := wanted.difference(network.taxa):
+        raise NetworkError(f"the network has no taxon {some_of(unknown)}")
+    if not wanted or wanted == set(network.taxa):
+        raise NetworkError("an outgroup needs some of the taxa, and not all of them")
+    complete = normalised(network, form, "semidirected")
+    below: dict[int, set[str]] = {}
+    for node in complete.bottom_up:
+        sets = [below[edge.child] for edge in complete.outgoing[node]]
+        below[node] = set().union(*sets) if sets else {complete.names[node]}
+    places = {node for component in root_components(complete) for node in component}
+    draft = Draft(complete)
+    for number, edge in enumerate(complete.edges):
+        if edge.parent in places and below[edge.child] in (wanted, set(network.taxa) - wanted):
+            if not _is_cut_edge(draft, number) or (edge.fixed and complete.outgoing[edge.child]):
+                continue
+            if len(draft.outgoing[edge.parent]) + len(draft.incoming[edge.parent]) > 2:
+                _move_root(draft, draft.subdivide(number))
+            else:
+                _move_root(draft, edge.parent)
+            return _as_rooted(draft)
+    for hybrid in reversed(complete.bottom_up):
+        if len(complete.incoming[hybrid]) > 1 and (inside := below[hybrid] & wanted):
+            name = excerpt(complete.names[hybrid]) + " " if complete.names[hybrid] else ""
+            raise NetworkError(
+                f"cannot root on {some_of(inside)}: it lies below the hybrid {name}"
+                f"(the one above {some_of(below[hybrid])}), where no root can be"
+            )
+    raise NetworkError(f"no edge where a root can lie separates {some_of(wanted)} from the rest")
+
+
+def _is_cut_edge(draft: Draft, number: int) -> bool:
+    inside = draft.descendants(draft.edges[number].child)
+    entering = (e for e in draft.edges.values() if e.child in inside and e.parent not in inside)
+    return sum(1 for _ in entering) == 1
+
+
+def _move_root(draft: Draft, root: int) -> None:
+    path, node = [], root
+    while draft.incoming[node]:
+        path.append(draft.incoming[node][0])
+        node = draft.edges[path[-1]].parent
+    for edge in path:
+        draft.reverse(edge)
+
+
+def _as_rooted(draft: Draft) -> Network:
+    draft.view = "rooted"
+    draft.edges = {number: edge._replace(fixed=False) for number, edge in draft.edges.items()}
+    return draft.freeze()
+
+
+def _without_idle_marks(network: Network) -> Network:
+    """Keep `fixed` only where the view would otherwise forget a direction."""
+    places = {node for component in root_components(network) for node in component}
+
+    def matters(edge: Edge) -> bool:
+        child = edge.child
+        return edge.parent in places and len(network.incoming[child]) == 1 and child not in leaves
+
+    leaves = set(network.leaves)
+    edges = (edge._replace(fixed=edge.fixed and matters(edge)) for edge in network.edges)
+    return replace(network, edges=tuple(edges))
