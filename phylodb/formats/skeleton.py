@@ -1,0 +1,162 @@
+"""From ordinary extended Newick straight to the normal form, without building a Network.
+
+This is the hot path of every import. It gives up, with None, on anything odd or wrong; the full
+parser then reads the text or names its fault.
+"""
+
+import re
+from collections.abc import Mapping
+
+from phylodb.network.graph import annotations_in, taxon_name
+from phylodb.network.numbering import Skeleton
+
+_NUMBER = r"-?+(?:[0-9]{1,30}+(?:\.[0-9]*+)?+|\.[0-9]++)(?:[eE][-+]?+[0-9]{1,2}+)?+"
+_PROBABILITY = r"[0-9]\.[0-9]++[eE]-0?[1-9][0-9]?|0?\.[0-9]++|1(?:\.0*+)?|0"
+_FIELDS = re.compile(rf":(?:{_NUMBER})?+(?::(?:{_NUMBER})?+(?::(?:{_PROBABILITY})?)?)?(?=[,);])")
+_COMMENT = re.compile(r"\[(?:(?<=:\[)[^\[\]]*+\]|[^\[\]]*+\](?=[:,);\[]))")
+_LEADING_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\] *)*+")
+_WORD = r"""[^\s()\[\]{}'",:;#=\\\x00-\x1f\x7f]++"""
+_LABEL = re.compile(
+    rf" *(?:({_WORD}(?: {_WORD})*)|'({_WORD}(?: {_WORD})*)')?(?:#([A-Z]*)([0-9]{{1,9}}))? *"
+)
+_OCCURRENCE = re.compile(
+    r"#\w++ *+((?:\[[^\]]*+\])*+)(?::[^:,);\[]*+(?::[^:,);\[]*+(?::([^:,);\[]*+))?)?)?(\[?)"
+)
+_MOST_NODES = 25_000
+_MOST_ITEMS_KEPT = 100_000
+
+# A hybrid's number, letters and name, which must agree wherever it occurs.
+Tag = tuple[int, str, str]
+# What stands between two commas: opening brackets, a taxon or a tag, and closing brackets.
+Item = tuple[range, str, Tag | None, tuple[Tag | None, ...]]
+
+
+class SkeletonScanner:
+    """The same few items recur in every sample of a file, so each is taken apart only once."""
+
+    def __init__(self, names: Mapping[str, str]) -> None:
+        self._names = names
+        self._items: dict[str, Item] = {}
+        # Each hybrid tag of the last text, with the number of nodes made before it.
+        self._occurrences: list[tuple[int, int]] = []
+
+    def scan(self, text: str) -> Skeleton | None:
+        """The rooted normal form, which may still hold a cycle."""
+        if "[" in text:
+            if "phylodb=" in text:
+                return None
+            start = _LEADING_COMMENTS.match(text)
+            text = _COMMENT.sub("", text[start.end() if start else 0 :])
+        bare = _FIELDS.sub("", text)
+        if bare[-1:] != ";" or (len(bare) > _MOST_NODES and _node_count(bare) > _MOST_NODES):
+            return None
+        items = self._items
+        occurrences = self._occurrences = []
+        taxon_of: dict[int, str] = {}
+        parents: list[list[int]] = []
+        out_degrees: list[int] = []
+        hybrids: dict[Tag, int] = {}
+        siblings: list[int] = []
+        enclosing: list[list[int]] = []
+        for piece in bare[:-1].split(","):
+            item = items.get(piece) or self._take_apart(piece)
+            if item is None:
+                return None
+            openings, taxon, tag, closings = item
+            for _ in openings:
+                enclosing.append(siblings)
+                siblings = []
+            fresh = len(parents)
+            if tag is None:
+                node = fresh
+                taxon_of[node] = taxon
+            else:
+                node = hybrids.setdefault(tag, fresh)
+                occurrences.append((node, fresh))
+            if node == fresh:
+                parents.append([])
+                out_degrees.append(0)
+            for tag in closings:
+                if not enclosing:
+                    return None
+                # Brackets around one child make no node: that drops stems and degree-2 nodes.
+                if siblings:
+                    fresh = len(parents)
+                    parents[node].append(fresh)
+                    for sibling in siblings:
+                        parents[sibling].append(fresh)
+                    parents.append([])
+                    out_degrees.append(len(siblings) + 1)
+                    node = fresh
+                siblings = enclosing.pop()
+                if tag is not None:
+                    hybrid = hybrids.setdefault(tag, len(parents))
+                    if hybrid == len(parents):
+                        parents.append([])
+                        out_degrees.append(0)
+                    out_degrees[hybrid] += 1
+                    parents[node].append(hybrid)
+                    node = hybrid
+                    occurrences.append((node, len(parents)))
+            siblings.append(node)
+        if enclosing or len(siblings) > 1 or len({tag[0] for tag in hybrids}) < len(hybrids):
+            return None
+        for hybrid in hybrids.values():
+            if out_degrees[hybrid] != 1 or len(parents[hybrid]) < 2:
+                return None
+        return Skeleton(taxon_of, parents, out_degrees)
+
+    def gammas(self, text: str, graph: Skeleton) -> dict[int, list[float | None]] | None:
+        """For the text just scanned, each hybrid's gammas in the order of its parents."""
+        written = _OCCURRENCE.findall(text)
+        if len(written) != len(self._occurrences) or ":[" in text:
+            return None
+        open_edges: dict[int, list[tuple[int, float | None]]] = {}
+        for (hybrid, made), (comments, field, later) in zip(self._occurrences, written):
+            if later:
+                return None
+            if not field and "gamma" in comments:
+                field = annotations_in(comments).get("gamma", "")
+                if not re.fullmatch(_PROBABILITY, field):
+                    return None
+            open_edges.setdefault(hybrid, []).append((made, float(field) if field else None))
+        found = {}
+        for hybrid, edges in open_edges.items():
+            values = []
+            for parent in graph.parents[hybrid]:
+                # Brackets nest, so a parent owns the last occurrence before its own closing one.
+                place = len(edges) - 1
+                while edges[place][0] > parent:
+                    place -= 1
+                values.append(edges.pop(place)[1])
+            if values.count(None) == 1 and (given := sum(filter(None, values))) <= 1:
+                values[values.index(None)] = round(1 - given, 15)
+            found[hybrid] = values
+        return found
+
+    def _take_apart(self, piece: str) -> Item | None:
+        first, *rest = piece.split(")")
+        start = first.lstrip("( ")
+        labels = []
+        for place, text in enumerate([start, *rest]):
+            match = _LABEL.fullmatch(text)
+            if match is None:
+                return None
+            bare, quoted, letters, number = match.groups()
+            name = taxon_name(bare or quoted or "")
+            # PhyloX defines a hybrid as #R0 and refers to it as #H0.
+            letters = "H" if place and letters == "R" else letters
+            labels.append((name, (int(number), letters, name) if number else None))
+        name, tag = labels[0]
+        taxon = self._names.get(name, name)
+        if not taxon and tag is None:
+            return None
+        if len(self._items) > _MOST_ITEMS_KEPT:
+            self._items.clear()
+        closings = tuple(tag for _, tag in labels[1:])
+        self._items[piece] = item = range(first.count("(")), taxon, tag, closings
+        return item
+
+
+def _node_count(bare: str) -> int:
+    return bare.count(",") + bare.count("(") + bare.count("#")

@@ -1,0 +1,177 @@
+"""A worker's part of identification: from Newick texts to topologies."""
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import lru_cache
+from operator import itemgetter
+from threading import get_ident
+from typing import NamedTuple, TypeVar
+
+from phylodb.formats.newick import parse_newick
+
+from phylodb.errors import LimitError, NetworkError, ParseError
+from phylodb.formats.skeleton import SkeletonScanner
+from phylodb.network.graph import Network, View
+from phylodb.network.normal import Form, normalised
+from phylodb.network.numbering import canonical_numbering
+from phylodb.network.topology import Topology, canonical, topology_of
+
+Found = TypeVar("Found")
+# For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
+Gammas = tuple[float | None, ...]
+
+_TOPOLOGIES_KEPT = 30_000
+
+
+class Identity(NamedTuple):
+    """A sample's topology. The rooted one settles the other, unless directions were stated."""
+
+    rooted: Topology
+    form: Form
+    stated: Topology | None = None
+
+    def in_view(self, view: View) -> Topology:
+        if view == "rooted":
+            return self.rooted
+        return self.stated or self.rooted.semidirected(self.form)
+
+
+class Task(NamedTuple):
+    texts: list[str]
+    names: Mapping[str, str]
+    form: Form
+    gammas_in: View | None
+
+
+def identity_of(network: Network, form: Form) -> Identity:
+    stated = any(edge.fixed for edge in network.edges)
+    return Identity(
+        topology_of(network, "rooted", form),
+        form,
+        topology_of(network, "semidirected", form) if stated else None,
+    )
+
+
+def in_view(view: View, identities: list[Identity]) -> list[Topology]:
+    if view == "rooted":
+        return [identity.rooted for identity in identities]
+    return [i.stated or _semidirected(i.rooted.taxa, i.rooted.shape, i.form) for i in identities]
+
+
+@lru_cache(maxsize=_TOPOLOGIES_KEPT)
+def _semidirected(taxa: tuple[str, ...], shape: bytes, form: Form) -> Topology:
+    return Topology("semidirected", taxa, Topology("rooted", taxa, shape).semidirected(form).shape)
+
+
+@lru_cache(maxsize=_TOPOLOGIES_KEPT)
+def _popped(taxa: tuple[str, ...], shape: bytes) -> Topology | None:
+    """None if there is no bubble to pop."""
+    topology = Topology("rooted", taxa, shape)
+    return topology_of(topology.network(), form="popped") if topology.has_parallel_edges else None
+
+
+@lru_cache(maxsize=4)
+def _scanner(names: tuple[tuple[str, str], ...], thread: int) -> SkeletonScanner:
+    return SkeletonScanner(dict(names))
+
+
+def identify_texts(
+    describe: Callable[[list[Identity]], Found], task: Task
+) -> tuple[Found, list[int], list[Gammas], dict[int, ParseError]]:
+    scanner = _scanner(tuple(task.names.items()), get_ident())
+    places: dict[object, int] = {}
+    identities: list[Identity] = []
+    index: list[int] = []
+    gammas: list[Gammas] = []
+    faults: dict[int, ParseError] = {}
+    with _collector_paused():
+        for place, text in enumerate(task.texts):
+            try:
+                identity, values = _scanned(scanner, text, task) or _parsed(text, task)
+                rooted = identity.rooted
+            except ParseError as error:
+                faults[place] = error
+            except (NetworkError, LimitError) as error:
+                faults[place] = ParseError(str(error))
+            else:
+                number = places.setdefault(
+                    (rooted.shape, rooted.taxa, identity.stated), len(places)
+                )
+                if number == len(identities):
+                    identities.append(identity)
+                index.append(number)
+                if task.gammas_in:
+                    gammas.append(values)
+        return describe(identities), index, gammas, faults
+
+
+def _scanned(scanner: SkeletonScanner, text: str, task: Task) -> tuple[Identity, Gammas] | None:
+    graph = scanner.scan(text) if task.form != "as-written" else None
+    if graph is None:
+        return None
+    numbering = canonical_numbering(graph)
+    if len(numbering.order) < len(graph.parents):
+        return None
+    rooted = Topology.numbered("rooted", numbering)
+    popped = _popped(rooted.taxa, rooted.shape) if task.form == "popped" else None
+    identity = Identity(popped or rooted, task.form)
+    if task.gammas_in is None:
+        return identity, ()
+    written = scanner.gammas(text, graph)
+    if written is None or popped:
+        return None
+    number = numbering.order.index
+    values: list[float | None] = []
+    for hybrid in sorted(written, key=number):
+        edges = sorted(zip(map(number, graph.parents[hybrid]), written[hybrid]), key=itemgetter(0))
+        values += [gamma for _, gamma in edges]
+    if task.gammas_in == "rooted":
+        return identity, tuple(values)
+    moves = _semidirected_gamma_order(rooted.taxa, rooted.shape, task.form)
+    return None if moves is None else (identity, tuple(map(values.__getitem__, moves)))
+
+
+@lru_cache(maxsize=_TOPOLOGIES_KEPT)
+def _semidirected_gamma_order(taxa: tuple[str, ...], shape: bytes, form: Form) -> list[int] | None:
+    """Where each semidirected gamma stands among the rooted ones; None if a bubble is popped."""
+    rooted = Topology("rooted", taxa, shape)
+    if form == "popped" and rooted.semidirected().has_parallel_edges:
+        return None
+    graph = rooted.graph()
+    hybrid_edges = sorted(
+        (edge for edge in graph.edges if len(graph.incoming[edge.child]) > 1), key=itemgetter(1, 0)
+    )
+    edges = [edge for edge in graph.edges if len(graph.incoming[edge.child]) == 1]
+    edges += [edge._replace(gamma=place) for place, edge in enumerate(hybrid_edges)]
+    moved = _canonical_gammas(Network(graph.names, tuple(edges)), "semidirected", "normal")
+    return [int(place or 0) for place in moved]
+
+
+def _parsed(text: str, task: Task) -> tuple[Identity, Gammas]:
+    network = parse_newick(text).renamed(task.names)
+    gammas = _canonical_gammas(network, task.gammas_in, task.form) if task.gammas_in else ()
+    return identity_of(network, task.form), gammas
+
+
+def _canonical_gammas(network: Network, view: View, form: Form) -> Gammas:
+    normal = normalised(network, form, view)
+    topology, order = canonical(normal)
+    number = {node: place for place, node in enumerate(order)}
+    return tuple(
+        edge.gamma
+        for hybrid in topology.hybrid_nodes
+        for edge in sorted(normal.incoming[order[hybrid]], key=lambda edge: number[edge.parent])
+    )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch makes many small lists and no cycles, so the collector would only cost time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
