@@ -1,0 +1,206 @@
+"""The networks that every test shares: known pairs, awkward examples and seeded random ones."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+from phylodb.network.draft import Draft
+from phylodb.network.graph import Edge, Network
+
+
+class Pair(NamedTuple):
+    a: str
+    b: str
+    same_rooted: bool
+    same_semidirected: bool
+    distances: dict  # By the metric's name, on normal forms.
+    note: str
+
+
+def load_pairs():
+    with Path(__file__).with_name("pairs.tsv").open(encoding="utf-8") as file:
+        return [
+            Pair(
+                row["a"],
+                row["b"],
+                row["same_rooted"] == "true",
+                row["same_semidirected"] == "true",
+                {name: int(row[name]) for name in ("mu", "mu-extended", "nested", "edge-mu")},
+                row["note"],
+            )
+            for row in csv.DictReader(file, delimiter="\t")
+        ]
+
+
+PAIRS = load_pairs()
+
+AWKWARD = {
+    "one leaf": "a;",
+    "one leaf on a stem": "((a));",
+    "cherry": "(a,b);",
+    "star": "(a,b,c,d,e);",
+    "stem and degree-2 nodes": "((((a),(b,c)x),d));",
+    "bubble": "((a,((b)#H1,#H1)),c);",
+    "bubble at the root": "(((a,b))#H1,#H1);",
+    "bubble above one leaf": "((a)#H1,#H1);",
+    "bubble behind the root": "((((a,b))#H1,c),#H1);",
+    "nested bubbles": "(((((a)#H1,#H1))#H2,#H2),b);",
+    "three parallel edges": "(((a)#H1,#H1,#H1),b);",
+    "stack": "(((B,(A)#H1),(#H1)#H2),#H2);",
+    "hybrid leaf": "((a,b#H1),(#H1,c));",
+    "hybrid with two children": "((a,(b,d)#H1),(#H1,c));",
+    "hybrid with three parents": "((a,(b)#H1),(#H1,c),(#H1,d));",
+    "two hybrids below the root": "((a,(((b)#H1,(c)#H2),(#H1,#H2))),d);",
+    "repeated labels": "((a,b),((a,b),(a,c)));",
+    "one label everywhere": "((a,(a)#H1),(#H1,a));",
+    "not time-consistent": "((a,((b,(c)#H1),d)),#H1);",
+    "quoted names": "('a b','it''s',('(x,y);','#H1'));",
+    "names beyond ASCII": "(é,(日本,'𝔞'));",
+    "several roots": "((a,(b)#H1),(#H1,c))[&phylodb=roots];",
+    "a directed tree edge": "(a,b,(c,(d,e))[&phylodb=directed]);",
+}
+
+
+def caterpillar(leaves):
+    return "(" * (leaves - 1) + "t0" + "".join(f",t{leaf})" for leaf in range(1, leaves)) + ";"
+
+
+def symmetric_pieces(copies):
+    """A caterpillar of pieces that each have an automorphism of their own."""
+    pieces = [
+        f"(((a{n})#H{2 * n + 1},(b{n})#H{2 * n + 2}),(#H{2 * n + 1},#H{2 * n + 2}))"
+        for n in range(copies)
+    ]
+    return "(" * (copies - 1) + pieces[0] + "".join(f",{piece})" for piece in pieces[1:]) + ";"
+
+
+def stacked_cycles(cycles):
+    """There are 2**cycles paths from the root to the leaf `a`."""
+    text = "a"
+    for n in range(1, cycles + 1):
+        text = f"((({text})#H{n},l{n}),(#H{n},r{n}))"
+    return text + ";"
+
+
+def random_network(rng, leaves=5, hybrids=2, *, binary=False, repeats=False, roots=1, mixed=False):
+    """A network of no special class on t1, t2, ...: stacks and parallel edges are common.
+
+    Unless `binary`, it may have polytomies, hybrids with many parents or children, hybrid leaves,
+    nodes of degree 2 and a stem. With `mixed`, some tree edges are fixed.
+    """
+    draft = Draft()
+    draft.link(draft.add_node(), draft.add_node())
+    for _ in range(leaves - 1):
+        draft.link(draft.subdivide(rng.choice(list(draft.edges))), draft.add_node())
+    for number, leaf in enumerate(rng.sample(draft.leaves(), leaves)):
+        draft.names[leaf] = f"t{rng.randint(1, (leaves + 1) // 2) if repeats else number + 1}"
+    for _ in range(hybrids):
+        source = draft.subdivide(rng.choice(list(draft.edges)))
+        allowed = [e for e in draft.edges if source not in draft.descendants(draft.edges[e].child)]
+        draft.link(source, draft.subdivide(rng.choice(allowed)))
+    for extra in range(1, roots):
+        targets = rng.choices(list(draft.edges), k=rng.randint(1, 2))
+        root = draft.add_node()
+        for edge in dict.fromkeys(targets):
+            draft.link(root, draft.subdivide(edge))
+        if rng.random() < 0.7:
+            draft.link(root, draft.add_node(f"t{leaves + extra}"))
+    if binary or rng.random() < 0.8:
+        draft.remove_node(0)
+    for _ in range(0 if binary else rng.randint(0, 3)):
+        if draft.edges:
+            edit = _contract if rng.random() < 0.75 else Draft.subdivide
+            edit(draft, rng.choice(list(draft.edges)))
+    if mixed:
+        draft.view = "semidirected"
+        draft.edges = {n: e._replace(fixed=rng.random() < 0.2) for n, e in draft.edges.items()}
+    return draft.freeze()
+
+
+def _contract(draft, number):
+    parent, child = draft.edges[number][:2]
+    only_child = len(draft.outgoing[parent]) == 1
+    if not only_child and (draft.is_hybrid(child) or not draft.outgoing[child]):
+        return
+    draft.remove_edge(number)
+    for edge in list(draft.incoming[parent]):
+        draft.add_edge(draft.remove_edge(edge)._replace(child=child))
+    for edge in list(draft.outgoing[parent]):
+        draft.add_edge(draft.remove_edge(edge)._replace(parent=child))
+    draft.remove_node(parent)
+
+
+def random_networks(seed, count, leaves=6, hybrids=4, **options):
+    """`count` networks with up to so many leaves and hybrids; options as `random_network`."""
+    rng = Random(seed)
+    return [
+        random_network(rng, rng.randint(1, leaves), rng.randint(0, hybrids), **options)
+        for _ in range(count)
+    ]
+
+
+def general_networks(seed, count, leaves=6, hybrids=4):
+    """As `random_networks`, some with repeated labels, several roots or fixed edges."""
+    rng = Random(seed)
+    return [
+        random_network(
+            rng,
+            rng.randint(1, leaves),
+            rng.randint(0, hybrids),
+            repeats=rng.random() < 0.3,
+            roots=rng.choice([1, 1, 1, 2, 3]),
+            mixed=rng.random() < 0.25,
+        )
+        for _ in range(count)
+    ]
+
+
+def with_values(network, rng):
+    """With a length on every edge, and gammas that sum to 1 at every hybrid."""
+    edges = []
+    for incoming in network.incoming:
+        cuts = [0, *sorted(rng.sample(range(1, 1024), max(len(incoming) - 1, 0))), 1024]
+        for edge, low, high in zip(incoming, cuts, cuts[1:]):
+            gamma = (high - low) / 1024 if len(incoming) > 1 else None
+            edges.append(edge._replace(length=rng.randint(1, 640) / 64, gamma=gamma))
+    return replace(network, edges=tuple(edges))
+
+
+def shuffled(network, rng):
+    """The same network, with its nodes and edges in another order."""
+    nodes = rng.sample(range(len(network.names)), len(network.names))
+    place = {node: index for index, node in enumerate(nodes)}
+    edges = [Edge(place[edge.parent], place[edge.child], *edge[2:]) for edge in network.edges]
+    rng.shuffle(edges)
+    return Network(tuple(network.names[node] for node in nodes), tuple(edges), network.view)
+
+
+def rerooted(network, rng):
+    """Another rooting of the same semidirected network, on a node or on an edge.
+
+    Under `as_written` the two may differ, since the old root may stay as a node of degree 2.
+    """
+    draft = Draft(network)
+    for root in draft.roots():
+        while len(draft.outgoing[root]) == 1 and draft.is_free(draft.outgoing[root][0]):
+            (child,) = draft.children(root)
+            draft.remove_node(root)
+            root = child
+        if len(draft.outgoing[root]) < 2:
+            continue
+        places = [root]
+        for node in places:
+            places += [draft.edges[e].child for e in draft.outgoing[node] if draft.is_free(e)]
+        node = rng.choice(places)
+        edge = rng.choice(draft.outgoing[node])
+        if rng.random() < 0.7:
+            node = draft.subdivide(edge)
+        path = []
+        while draft.incoming[node]:
+            path += draft.incoming[node]
+            (node,) = draft.parents(node)
+        for edge in path:
+            draft.reverse(edge)
+    return draft.freeze()
