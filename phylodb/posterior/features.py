@@ -1,0 +1,18 @@
+"""A topology as a set of μ-vectors, so that distances become counts of members."""
+
+from collections.abc import Hashable
+
+from phylodb.compare.metrics import Metric, choose_metric
+from phylodb.network.graph import View
+from phylodb.network.topology import Topology
+
+
+def default_metric(view: View) -> Metric:
+    return choose_metric(None, view, view)[0]
+
+
+def numbered_vectors(metric: Metric, topology: Topology) -> list[Hashable]:
+    """The metric's multiset with its repeats numbered: a set with the same symmetric differences."""
+    multiset = metric.multiset(topology)
+    assert multiset is not None
+    return [(vector, repeat) for vector, count in multiset.items() for repeat in range(count)]

@@ -1,0 +1,214 @@
+"""From the counts of topologies to their ranking, credible set and medoid."""
+
+from array import array
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple, overload
+
+from phylodb.errors import PhylodbError, UsageError
+from phylodb.network.graph import View
+from phylodb.network.normal import Form
+from phylodb.network.topology import Topology
+from phylodb.posterior.medoid import Medoid, medoid
+from phylodb.posterior.selection import require_samples_left
+from phylodb.results import AboutTopology
+
+# Sums of weights are compared to this many decimals, so that their order of addition is no matter.
+_DECIMALS = 12
+
+
+class ChainCounts(NamedTuple):
+    """A chain's kept samples, by the number of their topology. No `weights` means that all are 1."""
+
+    name: str
+    format: str
+    length: int
+    burnin: int
+    counts: Mapping[int, int]
+    weights: Mapping[int, float] | None = None
+
+
+@dataclass(frozen=True)
+class ChainSummary:
+    """Of the chain's `length` samples, `samples` are left after burn-in and thinning."""
+
+    name: str
+    format: str
+    length: int
+    burnin: int
+    samples: int
+    distinct: int
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What every analysis of samples reports about its input."""
+
+    view: View
+    form: Form
+    thin: int
+    samples: int
+    distinct: int
+    chains: list[ChainSummary]
+
+
+@dataclass(frozen=True)
+class TopologyFrequency(AboutTopology):
+    """`count` counts samples; `frequency` and `cumulative` weigh them. Ranks start at 1."""
+
+    rank: int
+    count: int
+    frequency: float
+    cumulative: float
+    hybrids: int
+    chain_counts: list[int]
+
+
+@dataclass(frozen=True)
+class HybridCount:
+    """The samples that have this many hybrid nodes."""
+
+    hybrids: int
+    count: int
+    frequency: float
+
+
+@dataclass(frozen=True)
+class Summary(Analysis):
+    """The credible set is the first `credible_size` topologies: the fewest that reach `credible`.
+
+    `topologies` holds them all, most frequent first, ties by key.
+    """
+
+    credible: float
+    credible_size: int
+    hybrids: list[HybridCount]
+    medoid: Medoid | None
+    topologies: Sequence[TopologyFrequency]
+
+    @property
+    def credible_set(self) -> Sequence[TopologyFrequency]:
+        return self.topologies[: self.credible_size]
+
+
+class Ranking(Sequence[TopologyFrequency]):
+    """A read-only list that makes a row when it is asked for: a million rows take little room."""
+
+    def __init__(self, row: Callable[[int], TopologyFrequency], places: range) -> None:
+        self._row, self._places = row, places
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    @overload
+    def __getitem__(self, place: int) -> TopologyFrequency: ...
+    @overload
+    def __getitem__(self, place: slice) -> "Ranking": ...
+    def __getitem__(self, place: int | slice) -> "TopologyFrequency | Ranking":
+        if isinstance(place, slice):
+            return Ranking(self._row, self._places[place])
+        return self._row(self._places[place])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __reduce__(self) -> tuple[type[list[TopologyFrequency]], tuple[list[TopologyFrequency]]]:
+        return list, (list(self),)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} ranked topologies>"
+
+
+def require_level(credible: float) -> None:
+    if not 0 < credible <= 1:
+        raise UsageError(f"--credible is a probability above 0, such as 0.95, not {credible:g}")
+
+
+def analysis_of(chains: Sequence[ChainCounts], view: View, form: Form, thin: int) -> Analysis:
+    if not chains:
+        raise PhylodbError("there are no samples")
+    rows = []
+    for name, format, length, burnin, counts, weights in chains:
+        require_samples_left(name, length, burnin)
+        if weights is not None and not any(weights.values()):
+            raise PhylodbError(f"every sample kept from {name} has the weight 0")
+        rows.append(ChainSummary(name, format, length, burnin, sum(counts.values()), len(counts)))
+    distinct = len(set[int]().union(*(chain.counts for chain in chains)))
+    return Analysis(view, form, thin, sum(row.samples for row in rows), distinct, rows)
+
+
+def pooled_weights(chains: Sequence[ChainCounts], distinct: int) -> list[float]:
+    weights: list[float] = [0] * distinct
+    for chain in chains:
+        for number, weight in (chain.weights or chain.counts).items():
+            weights[number] += weight
+    return weights
+
+
+def ranked(weights: Sequence[float], keys: Sequence[str]) -> Sequence[int]:
+    """The topologies' numbers, most frequent first, ties by key."""
+    total = sum(weights)
+    rounded = {weight: -round(weight / total, _DECIMALS) for weight in set(weights)}
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    order.sort(key=lambda number: rounded[weights[number]])
+    return array("I", order)
+
+
+def summarise(
+    topologies: Sequence[Topology],
+    keys: Sequence[str],
+    hybrids: Sequence[int],
+    chains: Sequence[ChainCounts],
+    *,
+    view: View,
+    form: Form,
+    thin: int = 1,
+    credible: float = 0.95,
+) -> Summary:
+    """Topology `n` has `keys[n]` and `hybrids[n]` hybrid nodes, and some chain counts it.
+
+    `topologies` may make its items on demand: it is asked only for the rows that are read, and
+    for those that the medoid needs.
+    """
+    require_level(credible)
+    analysis = analysis_of(chains, view, form, thin)
+    weights = pooled_weights(chains, len(keys))
+    order = ranked(weights, keys)
+    running = array("d", accumulate(map(weights.__getitem__, order)))
+    total = running[-1]
+
+    def row(place: int) -> TopologyFrequency:
+        number = order[place]
+        source = topologies[number]
+        # A copy, so that the graphs and texts of rows already read are not kept.
+        topology = Topology(view, source.taxa, source.shape)
+        topology.key = keys[number]
+        counts = [chain.counts.get(number, 0) for chain in chains]
+        shares = weights[number] / total, running[place] / total
+        return TopologyFrequency(topology, place + 1, sum(counts), *shares, hybrids[number], counts)
+
+    ranking = Ranking(row, range(len(order)))
+    return Summary(
+        **vars(analysis),
+        credible=credible,
+        credible_size=bisect_left(running, total * (credible - 10**-_DECIMALS)) + 1,
+        hybrids=_hybrid_counts(hybrids, chains, total),
+        medoid=medoid(lambda place: row(place).topology, running),
+        topologies=ranking,
+    )
+
+
+def _hybrid_counts(
+    hybrids: Sequence[int], chains: Sequence[ChainCounts], total: float
+) -> list[HybridCount]:
+    counts: Counter[int] = Counter()
+    weights = dict.fromkeys(hybrids, 0.0)
+    for chain in chains:
+        weight_of = chain.weights or chain.counts
+        for number, count in chain.counts.items():
+            counts[hybrids[number]] += count
+            weights[hybrids[number]] += weight_of[number]
+    return [HybridCount(size, counts[size], weights[size] / total) for size in sorted(counts)]
