@@ -1,0 +1,34 @@
+"""Our own extended Newick, bare or in NEXUS. Both hold all that a network has."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.network.text import number_text, write_newick
+
+# NEXUS has more punctuation than Newick, and reads a bare underscore as a blank.
+_NEXUS_WORD = re.compile(r"[A-Za-z0-9.]*")
+
+
+def newick_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
+    for network, weight in samples:
+        view = "[&U] " if network.view == "semidirected" else ""
+        yield f"{view}{_weight_mark(weight)}{network.newick}\n"
+
+
+def nexus_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
+    """A TREES block alone: a TAXA block would need every network before the first is written."""
+    yield "#NEXUS\nbegin trees;\n"
+    for number, (network, weight) in enumerate(samples, 1):
+        view = "[&U] " if network.view == "semidirected" else "[&R] "
+        text = write_newick(network, _nexus_word)
+        yield f"  tree net{number} = {view}{_weight_mark(weight)}{text}\n"
+    yield "end;\n"
+
+
+def _weight_mark(weight: float) -> str:
+    return "" if weight == 1 else f"[&W {number_text(weight)}] "
+
+
+def _nexus_word(name: str) -> str:
+    return name if _NEXUS_WORD.fullmatch(name) else "'" + name.replace("'", "''") + "'"

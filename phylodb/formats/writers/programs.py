@@ -1,0 +1,124 @@
+"""Extended Newick, cut down to what PhyloNetworks.jl, PhyloNet and Dendroscope each read."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from phylodb.errors import excerpt
+from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.network.draft import Draft
+from phylodb.network.graph import Edge, Network
+from phylodb.network.text import number_text, write_newick
+
+# PhyloNetworks has no quoting, and drops blanks wherever they stand.
+_UNSAFE_IN_PHYLONETWORKS = re.compile(r"""[\s()\[\]'",:;#\x00-\x1f\x7f]""")
+_UNSAFE_IN_PHYLONET = re.compile(r"[\x00-\x1f\x7f]")
+# Dendroscope ends a quoted name at the first apostrophe, and looks for a hybrid tag inside it.
+_UNSAFE_IN_DENDROSCOPE = re.compile(r"['#\[\];\x00-\x1f\x7f]")
+
+
+def phylonetworks_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
+    spelling = _Spelling(_UNSAFE_IN_PHYLONETWORKS, losses)
+    for network in losses.unweighted(samples):
+        if any(edge.length is not None and edge.length < 0 for edge in network.edges):
+            losses.report("negative lengths", "written, but the program will read them as 0")
+        plain = _without_hybrid_names(_plain(network, losses), losses)
+        yield write_newick(spelling.applied(plain), str, _three_fields) + "\n"
+
+
+def phylonet_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
+    spelling = _Spelling(_UNSAFE_IN_PHYLONET, losses)
+    for network in _rooted(samples, losses):
+        yield _with_plain_root_length(spelling.applied(network), _three_fields)
+
+
+def dendroscope_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
+    spelling = _Spelling(_UNSAFE_IN_DENDROSCOPE, losses)
+    for network in _rooted(samples, losses):
+        if any(edge.support is not None for edge in network.edges):
+            losses.report("support values")
+        plain = _without_hybrid_names(network, losses)
+        yield _with_plain_root_length(spelling.applied(plain), _length_and_label)
+
+
+class _Spelling:
+    """Puts `_` for characters that a program cannot read, and keeps different names different."""
+
+    def __init__(self, unsafe: re.Pattern[str], losses: Losses) -> None:
+        self._unsafe, self._losses = unsafe, losses
+        self._written: dict[str, str] = {"": ""}
+        self._taken: set[str] = set()
+
+    def applied(self, network: Network) -> Network:
+        fresh = set(network.names).difference(self._written)
+        # Names that need no change choose first.
+        for name in sorted(fresh, key=lambda name: (bool(self._unsafe.search(name)), name)):
+            spelt = stem = self._unsafe.sub("_", name)
+            copy = 1
+            while spelt in self._taken:
+                copy += 1
+                spelt = f"{stem}_{copy}"
+            if spelt != name:
+                what = "some characters in names" if copy == 1 else f"the name {excerpt(name)}"
+                self._losses.report(what, f"{excerpt(name)} is written as {excerpt(spelt)}")
+            self._written[name] = spelt
+            self._taken.add(spelt)
+        return replace(network, names=tuple(self._written[name] for name in network.names))
+
+
+def _rooted(samples: Iterable[Weighted], losses: Losses) -> Iterator[Network]:
+    for network in losses.unweighted(samples):
+        if network.view == "semidirected":
+            losses.report("the semidirected view", "the root that is written is arbitrary")
+        yield _plain(network, losses)
+
+
+def _plain(network: Network, losses: Losses) -> Network:
+    """With one root and no comments, and with each hybrid leaf below a hybrid of its own."""
+    if network.root_comments or any(edge.comments for edge in network.edges):
+        losses.report("annotations")
+    if any(edge.fixed for edge in network.edges):
+        losses.report("fixed directions of tree edges")
+    hybrid_leaves = [node for node in network.hybrids if not network.outgoing[node]]
+    if not hybrid_leaves and len(network.roots) == 1:
+        return replace(network, root_comments="")
+    draft = Draft(network)
+    for leaf in hybrid_leaves:
+        draft.insert_above(leaf)
+    if len(network.roots) > 1:
+        losses.report("several roots", "joined below a new one")
+        top = draft.add_node()
+        for root in network.roots:
+            draft.link(top, root)
+    return replace(draft.freeze(), root_length=network.root_length)
+
+
+def _without_hybrid_names(network: Network, losses: Losses) -> Network:
+    named = {node for node in network.hybrids if network.names[node]}
+    if not named:
+        return network
+    losses.report("names of hybrid nodes")
+    names = ("" if node in named else name for node, name in enumerate(network.names))
+    return replace(network, names=tuple(names))
+
+
+def _with_plain_root_length(network: Network, fields: Callable[[Edge], str]) -> str:
+    text = write_newick(replace(network, root_length=None), fields=fields).removesuffix(";")
+    return f"{text}:{_decimal(network.root_length)}".removesuffix(":") + ";\n"
+
+
+def _three_fields(edge: Edge) -> str:
+    return f":{_decimal(edge.length)}:{_decimal(edge.support)}:{_decimal(edge.gamma)}".rstrip(":")
+
+
+def _length_and_label(edge: Edge) -> str:
+    """Dendroscope has no field for gamma; a comment after the length is its edge label."""
+    length = "" if edge.length is None else ":" + _decimal(edge.length)
+    return length if edge.gamma is None else f"{length}[&gamma={_decimal(edge.gamma)}]"
+
+
+def _decimal(value: float | None) -> str:
+    """The same number without an exponent, whose spelling the programs disagree on."""
+    text = number_text(value)
+    return format(Decimal(text), "f") if "e" in text else text

@@ -1,0 +1,99 @@
+"""Networks out, in any format, one at a time."""
+
+import bz2
+import gzip
+import lzma
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import IO, Any
+
+from phylodb.errors import require_choice
+from phylodb.formats.atomic import replacing
+from phylodb.formats.writers.dot import dot_lines
+from phylodb.formats.writers.edge_table import edge_table_lines
+from phylodb.formats.writers.graphml import graphml_lines
+from phylodb.formats.writers.json_document import json_lines
+from phylodb.formats.writers.newick import newick_lines, nexus_lines
+from phylodb.formats.writers.programs import dendroscope_lines, phylonet_lines, phylonetworks_lines
+from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.network.graph import Network
+from phylodb.network.topology import Topology
+
+__all__ = ["WRITE_FORMATS", "Weighted", "render", "write"]
+
+Writable = Network | Topology | Weighted | str | os.PathLike[str]
+
+_WRITERS: dict[str, Callable[[Iterable[Weighted], Losses], Iterator[str]]] = {
+    "newick": newick_lines,
+    "phylonetworks": phylonetworks_lines,
+    "phylonet": phylonet_lines,
+    "dendroscope": dendroscope_lines,
+    "nexus": nexus_lines,
+    "edges": edge_table_lines,
+    "dot": dot_lines,
+    "graphml": graphml_lines,
+    "json": json_lines,
+}
+WRITE_FORMATS = tuple(_WRITERS)
+
+_SUFFIXES = {
+    ".nex": "nexus",
+    ".nexus": "nexus",
+    ".nxs": "nexus",
+    ".trees": "nexus",
+    ".tsv": "edges",
+    ".dot": "dot",
+    ".gv": "dot",
+    ".graphml": "graphml",
+    ".json": "json",
+}
+_COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
+    # Without a name or a time in the header, equal networks give equal files.
+    ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
+    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),
+}
+
+
+def render(networks: Writable | Iterable[Writable], to: str = "newick") -> Iterator[str]:
+    """The text of a file in the format `to`, in pieces that each end a line.
+
+    Networks are taken one at a time and written as they are, not in normal form. Whatever the
+    format cannot hold is named in one PhylodbWarning for each kind of loss.
+    """
+    require_choice("format", to, WRITE_FORMATS)
+    return _WRITERS[to](_samples(networks), Losses(to))
+
+
+def write(
+    networks: Writable | Iterable[Writable], path: str | os.PathLike[str], to: str | None = None
+) -> None:
+    """Write a file, which replaces an existing one only when it is complete.
+
+    The name gives the format unless `to` does, and a final .gz, .bz2 or .xz compresses.
+    """
+    name = Path(os.fspath(path).lower())
+    compressor = _COMPRESSORS.get(name.suffix)
+    suffix = Path(name.stem).suffix if compressor else name.suffix
+    pieces = render(networks, to or _SUFFIXES.get(suffix, "newick"))
+    with replacing(path, "wb") as file, (compressor or nullcontext)(file) as stream:
+        for piece in pieces:
+            stream.write(piece.encode())
+
+
+def _samples(networks: Writable | Iterable[Writable]) -> Iterator[Weighted]:
+    one = isinstance(networks, Network | Topology | Weighted | str | os.PathLike)
+    items: Iterable[Any] = [networks] if one else networks  # type: ignore[assignment]
+    for item in items:
+        if isinstance(item, Weighted):
+            yield item
+        elif isinstance(item, Network):
+            yield Weighted(item)
+        elif isinstance(item, Topology):
+            yield Weighted(item.network())
+        else:
+            from phylodb.formats.reading import networks_from
+
+            yield from map(Weighted, networks_from(item))
