@@ -1,0 +1,160 @@
+"""The `phylodb` command: gathers the groups of commands, and turns failures into exit codes."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from contextvars import copy_context
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from phylodb.cli.help import Command, Group
+from phylodb.cli.options import chosen_location
+from phylodb.cli.output import notice
+from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
+from phylodb.version import __version__
+
+_PANEL_OF_MODULE = {
+    "posterior": "Posteriors",
+    "collections": "Collections",
+    "search": "Search",
+    "compare": "Describe and compare",
+    "construct": "Construct",
+    "convert": "Convert and draw",
+    "draw": "Convert and draw",
+    "archive": "Keep and share",
+    "db": "Keep and share",
+    "serve": "Keep and share",
+}
+# What a shell reports of a process that these signals ended.
+_INTERRUPTED, _READER_LEFT = 130, 141
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"phylodb {__version__}")
+        raise typer.Exit
+
+
+def _phylodb(
+    db: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH_OR_URL",
+            envvar="PHYLODB_DB",
+            help="A folder for an embedded PostgreSQL, made on first use, or the postgresql:// URL "
+            "of a server. Default: PHYLODB_DB, else a folder among your user data.",
+        ),
+    ] = None,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A repository of phylogenetic networks: exact deduplication, search and a citable archive.
+
+    Examples:
+      phylodb dedupe examples/posterior-chain1.trees --burnin 25%
+      phylodb import examples/posterior-chain1.trees --collection run1
+      phylodb summary run1
+      phylodb near examples/query.nwk -k 5
+    """
+    chosen_location.set(db)
+
+
+@cache
+def command_tree() -> Any:
+    """The root command, with all the others under it."""
+    app = typer.Typer(
+        cls=Group,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_phylodb)
+    for module, panel in _PANEL_OF_MODULE.items():
+        if find_spec(f"phylodb.cli.{module}") is None:
+            continue
+        commands: typer.Typer = import_module(f"phylodb.cli.{module}").commands
+        for command in commands.registered_commands:
+            command.cls, command.rich_help_panel = Command, panel
+        for group in commands.registered_groups:
+            group.cls, group.rich_help_panel, group.no_args_is_help = Group, panel, True
+            assert group.typer_instance is not None
+            for command in group.typer_instance.registered_commands:
+                command.cls = Command
+        app.add_typer(commands)
+    return typer.main.get_command(app)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Runs one command line and gives its exit code."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PhylodbWarning)
+        warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
+        try:
+            code = copy_context().run(
+                command_tree().main, arguments or ["--help"], "phylodb", standalone_mode=False
+            )
+            sys.stdout.flush()
+        except typer.TyperException as error:
+            return _misused(error)
+        except PhylodbError as error:
+            return _failed(str(error), 2 if isinstance(error, UsageError) else 1)
+        except (BrokenPipeError, SystemExit) as error:
+            # Typer turns a broken pipe into an exit.
+            if BrokenPipeError in (type(error), type(error.__context__)):
+                return _READER_LEFT
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            return _failed(f"{place}{error.strerror or error}")
+        except MemoryError:
+            return _failed("out of memory")
+        except typer.Abort:
+            return _failed("the input ended too early")
+        except KeyboardInterrupt:
+            code = _INTERRUPTED
+    if code == _INTERRUPTED:
+        notice("interrupted")
+    return code if isinstance(code, int) else 0
+
+
+def _failed(message: str, code: int = 1) -> int:
+    notice(f"error: {message}")
+    return code
+
+
+def _misused(error: typer.TyperException) -> int:
+    context: Any = getattr(error, "ctx", None)
+    if type(error).__name__ == "NoArgsIsHelpError":
+        print(error.format_message(), file=sys.stderr)
+        return error.exit_code
+    message = " ".join(error.format_message().split()).rstrip(".")
+    if getattr(error, "option_name", None) == "--db" and context and context.parent:
+        message = "--db goes before the command: phylodb --db PATH_OR_URL COMMAND"
+    elif context:
+        message += f"{'' if message.endswith('?') else '.'} See `{context.command_path} --help`."
+    return _failed(message, error.exit_code)
+
+
+def main() -> NoReturn:
+    # Networks that are piped on are UTF-8 whatever the locale, as files are.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    # No command multiplies large matrices, and numpy loads faster without a pool of threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Otherwise Python would report the same failure again as it exits.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(code)

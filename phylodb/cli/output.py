@@ -1,0 +1,196 @@
+"""Results on standard output; notices and progress on standard error."""
+
+import json
+import math
+import os
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from phylodb.errors import UsageError
+
+KEY_DIGITS = 12
+
+# Controls, line separators, lone surrogates, and the marks that reorder a terminal's text.
+_HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_HARMFUL_IN_JSON = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+Rows = Iterable[Sequence[object]]
+
+
+def harmless(text: str) -> str:
+    """Users' text with control characters spelled out, so that they cannot drive a terminal."""
+    return _HARMFUL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def short_key(key: str) -> str:
+    return key[:KEY_DIGITS]
+
+
+def counted(number: int, singular: str, plural: str | None = None) -> str:
+    """Such as `1 sample`, `1,200 samples`."""
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def show(
+    result: object,
+    columns: Sequence[str],
+    rows: Rows,
+    *,
+    json: bool = False,
+    tsv: bool = False,
+    heading: str | None = None,
+) -> None:
+    """`result` as JSON, or `rows` as TSV, or `heading` above `rows` as a readable table."""
+    if json and tsv:
+        raise UsageError("choose one of --json and --tsv")
+    if json:
+        print_json(result)
+    elif tsv:
+        if heading:
+            notice(heading)
+        print_tsv(columns, rows)
+    else:
+        if heading:
+            print_line(heading)
+        print_table(columns, rows)
+
+
+def print_line(text: str = "") -> None:
+    print(harmless(text))
+
+
+def print_json(result: object) -> None:
+    from phylodb.results import as_json
+
+    document = as_json(result)
+    # Indenting is for eyes, and costs the encoder its fast path.
+    options: dict[str, Any] = {"ensure_ascii": False, "indent": 2 if sys.stdout.isatty() else None}
+    try:
+        text = json.dumps(document, allow_nan=False, **options)
+    except ValueError:
+        text = json.dumps(_finite(document), **options)
+    print(_HARMFUL_IN_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+
+
+def _finite(value: object) -> object:
+    """JSON has no NaN or infinity; null stands for them."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_tsv(columns: Sequence[str], rows: Rows) -> None:
+    """One line a row, numbers and keys in full. No cell runs as a spreadsheet's formula."""
+    from phylodb.formats.spreadsheet import safe_cell
+
+    def cell(value: object) -> str:
+        if isinstance(value, bool):
+            return "true" if value else "false"
+        if isinstance(value, int | float):
+            return str(value)
+        if isinstance(value, datetime):
+            return value.isoformat()
+        text = safe_cell(_readable(value))
+        return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+    print("\t".join(map(cell, columns)))
+    for row in rows:
+        print("\t".join(map(cell, row)))
+
+
+def print_table(columns: Sequence[str], rows: Rows) -> None:
+    """Aligned columns, numbers to the right. Only the column `key` is ever cut short."""
+    values = [list(row) for row in rows]
+    if not values:
+        return
+    lines = [[harmless(name) for name in columns], *([*map(_readable, row)] for row in values)]
+    for place, name in enumerate(columns):
+        if name == "key":
+            for line in lines:
+                line[place] = short_key(line[place])
+        numeric = any(_is_number(row[place]) for row in values)
+        if numeric or place < len(columns) - 1:
+            widest = max(_width(line[place]) for line in lines)
+            for line in lines:
+                padding = " " * (widest - _width(line[place]))
+                line[place] = padding + line[place] if numeric else line[place] + padding
+    header, *body = ("  ".join(line).rstrip() for line in lines)
+    print(_bold(header), *body, sep="\n")
+
+
+def print_fields(fields: Iterable[tuple[str, object]]) -> None:
+    """One named value a line. Those that are None are left out."""
+    given = [(harmless(name), _readable(value)) for name, value in fields if value is not None]
+    widest = max((_width(name) for name, _ in given), default=0)
+    for name, text in given:
+        print(f"{_bold(name)}{' ' * (widest - _width(name))}  {text}".rstrip())
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _readable(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e12 else f"{value:.2e}"
+    if isinstance(value, datetime):
+        return value.astimezone().strftime("%Y-%m-%d %H:%M")
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_readable, value))
+    return harmless(str(value))
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+    )
+
+
+def _bold(text: str) -> str:
+    plain = not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.getenv("TERM") == "dumb"
+    return text if plain else f"\x1b[1m{text}\x1b[0m"
+
+
+def notice(message: str) -> None:
+    """A line for the user that is no result."""
+    print(harmless(message), file=sys.stderr)
+
+
+@contextmanager
+def progress(
+    description: str, total: int | None = None, unit: str = "samples"
+) -> Iterator[Callable[[int], None]]:
+    """Gives a function to call with each amount just done. Shown only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    out_of = f" of {total:,}" if total is not None else ""
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn(f"{{task.completed:,.0f}}{out_of} {unit}"),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=5,
+    ) as bar:
+        task = bar.add_task(harmless(description), total=total)
+        yield lambda amount: bar.advance(task, amount)
