@@ -1,0 +1,1 @@
+"""The curated archive: entries with accessions and numbered versions."""
