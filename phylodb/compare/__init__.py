@@ -1,0 +1,1 @@
+"""Representations of networks, the distances between them, and alignment."""

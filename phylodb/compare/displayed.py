@@ -1,0 +1,71 @@
+"""The two measures on displayed trees of Nakhleh et al., as Cardona, Rosselló and Valiente (2009,
+section 2.4) state them. A tree is displayed if keeping one parent of each hybrid leaves it.
+"""
+
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from phylodb import limits
+from phylodb.compare.tripartition import Features
+from phylodb.errors import LimitError, NetworkError
+from phylodb.network.classes import require_distinct_labels
+from phylodb.network.topology import Topology
+
+# A rooted tree as its clusters, each a bit mask over the taxa.
+Tree = frozenset[int]
+
+
+def displayed_trees(topology: Topology) -> list[Tree]:
+    """The distinct displayed trees."""
+    require_distinct_labels(topology, "a displayed tree")
+    parents, hybrids = topology.parents, topology.hybrid_nodes
+    if parents.count([]) > 1:
+        raise NetworkError("a displayed tree needs a network with one root")
+    choices = [sorted(set(parents[hybrid])) for hybrid in hybrids]
+    if prod(map(len, choices)) > limits.DISPLAYED_TREES:
+        raise LimitError(
+            f"{len(hybrids)} hybrids give more than the limit of {limits.DISPLAYED_TREES:,} ways "
+            "to display a tree; --metric mu and --metric nested have no such limit"
+        )
+    kept = [above[0] for above in parents[:-1]]
+    unjoined = [1 << leaf for leaf in range(len(topology.taxa))]
+    unjoined += [0] * (len(parents) - len(unjoined))
+    # Most clusters recur in every tree, and one copy of each is enough.
+    known: dict[int, int] = {}
+    trees: dict[Tree, None] = {}
+    for choice in product(*choices):
+        for hybrid, parent in zip(hybrids, choice):
+            kept[hybrid] = parent
+        below = unjoined.copy()
+        for node, parent in enumerate(kept):
+            below[parent] |= below[node]
+        trees[frozenset([known.setdefault(cluster, cluster) for cluster in below if cluster])] = (
+            None
+        )
+    return list(trees)
+
+
+def displayed_clusters(topology: Topology) -> Features:
+    return Features(frozenset().union(*displayed_trees(topology)), sum(map(len, topology.parents)))
+
+
+def edge_cover_weight(first: list[Tree], second: list[Tree]) -> int:
+    """The least sum of Robinson-Foulds distances over pairs of trees that include every tree.
+
+    Give each tree its nearest partner; a matching then finds the pairs that serve both ends.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    if len(first) * len(second) <= 256:
+        weights = np.array([[len(a ^ b) for b in second] for a in first])
+    else:
+        from phylodb.compare.overlap import Overlaps
+
+        split = len(first)
+        weights = Overlaps(first + second).symmetric_differences(slice(split), slice(split, None))
+    for_first, for_second = weights.min(axis=1), weights.min(axis=0)
+    savings = np.maximum(for_first[:, None] + for_second - weights, 0)
+    saved = savings[linear_sum_assignment(savings, maximize=True)].sum()
+    return int(for_first.sum() + for_second.sum() - saved)

@@ -1,0 +1,221 @@
+"""The one table of distances, on topologies. docs/distances.md defines each."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any, Literal, Protocol
+
+from phylodb.compare import displayed, path_lengths, separation, tripartition
+from phylodb.compare.edge_mu import edge_mu_multiset
+from phylodb.compare.extended import extended_edge_mu_multiset, extended_mu_multiset
+from phylodb.compare.mu import Multiset, Taxa, mu_multiset
+from phylodb.compare.nested import nested_multiset
+from phylodb.errors import NetworkError, UsageError, require_choice, some_of
+from phylodb.network.graph import VIEWS, View
+from phylodb.network.normal import Form, restricted
+from phylodb.network.topology import Topology, topology_of
+
+
+class MultisetOf(Protocol):
+    """Elements compare between any topologies on the same taxa, or given the same `taxa`."""
+
+    def __call__(self, topology: Topology, taxa: Taxa | None = None) -> Multiset: ...
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A distance has a `multiset`, or else other `features` that its `family` compares."""
+
+    name: str
+    view: View
+    # Between two members of one of these classes, 0 means isomorphic.
+    separated: tuple[separation.Class, ...]
+    multiset: MultisetOf | None = None
+    halved: bool = False
+    family: Literal["multiset", "vector", "error-rate", "edge-cover"] = "multiset"
+    features: Callable[[Topology], Any] | None = None
+
+    def represent(self, topology: Topology, taxa: Taxa) -> Any:
+        if self.multiset is not None:
+            return self.multiset(topology, taxa)
+        assert self.features is not None
+        return self.features(topology)
+
+    def between(self, first: Any, second: Any, norm: int = 1) -> float:
+        """The distance between two results of `represent`."""
+        if self.family == "vector":
+            return path_lengths.vector_distance(first, second, norm)
+        if self.family == "error-rate":
+            return tripartition.error_rate(first, second)
+        if self.family == "edge-cover":
+            return displayed.edge_cover_weight(first, second)
+        shared = sum([min(first[element], second[element]) for element in first.keys() & second])
+        size: int = first.total() + second.total() - 2 * shared
+        return whole_if_possible(size / 2) if self.halved else size
+
+    def coordinates(self, topologies: Iterable[Topology]) -> Taxa:
+        """The union of the taxa. Only the multiset distances allow them to differ."""
+        taxon_sets = {topology.taxa for topology in topologies}
+        if len(taxon_sets) == 1:
+            return taxon_sets.pop()
+        union: set[str] = set().union(*taxon_sets)
+        if self.multiset is None:
+            raise NetworkError(
+                f"{self.name} needs networks on the same taxa, but not all have "
+                f"{some_of(union - union.intersection(*taxon_sets))}; use --shared-taxa"
+            )
+        return tuple(sorted(union))
+
+    def proves_isomorphism(self, a: Topology, b: Topology) -> bool:
+        """Whether both lie in a class where distance 0 means that they are isomorphic."""
+        if self.view == "semidirected":
+            a, b = a.semidirected(), b.semidirected()
+        # The extended forms have no entry for a leaf, so they can miss a change of taxa.
+        if a.taxa != b.taxa and self.name.endswith("-extended"):
+            return False
+        return any(holds(a) and holds(b) for holds in self.separated)
+
+    def require_norm(self, norm: int) -> None:
+        if norm not in (1, 2):
+            raise UsageError("--norm must be 1 (Manhattan) or 2 (Euclidean)")
+        if norm != 1 and self.family != "vector":
+            raise UsageError(f"--norm applies to nodal and splitted-nodal, not to {self.name}")
+
+
+_TABLE = (
+    Metric("mu", "rooted", (separation.tree_child,), mu_multiset),
+    Metric(
+        "nested",
+        "rooted",
+        (separation.distinct_nested_labels, separation.forest),
+        nested_multiset,
+        halved=True,
+    ),
+    Metric("edge-mu", "semidirected", (separation.tree_child,), edge_mu_multiset),
+    Metric(
+        "mu-extended",
+        "rooted",
+        (separation.tree_child, separation.binary_orchard),
+        extended_mu_multiset,
+    ),
+    Metric(
+        "edge-mu-extended",
+        "semidirected",
+        (separation.standard_tree_child,),
+        extended_edge_mu_multiset,
+    ),
+    Metric(
+        "nodal",
+        "rooted",
+        (separation.binary_tctc, separation.resolved_hybridization_tctc),
+        family="vector",
+        features=path_lengths.plain_vector,
+    ),
+    Metric(
+        "splitted-nodal",
+        "rooted",
+        (separation.tctc,),
+        family="vector",
+        features=path_lengths.splitted_vector,
+    ),
+    Metric(
+        "tripartition",
+        "rooted",
+        (separation.normal_tctc,),
+        family="error-rate",
+        features=tripartition.tripartitions,
+    ),
+    Metric(
+        "tripartition-enriched",
+        "rooted",
+        (separation.normal_tctc,),
+        family="error-rate",
+        features=tripartition.enriched_tripartitions,
+    ),
+    Metric(
+        "displayed-trees",
+        "rooted",
+        (separation.phylogenetic_tree, separation.timed_galled_tree),
+        family="edge-cover",
+        features=displayed.displayed_trees,
+    ),
+    Metric(
+        "displayed-clusters",
+        "rooted",
+        (separation.phylogenetic_tree, separation.timed_galled_tree),
+        family="error-rate",
+        features=displayed.displayed_clusters,
+    ),
+)
+METRICS = {metric.name: metric for metric in _TABLE}
+
+
+def choose_metric(name: str | None, view: View | None, default_view: View) -> tuple[Metric, View]:
+    """The metric that the options ask for, and the view that it works in."""
+    view = view or default_view
+    require_choice("view", view, VIEWS)
+    name = name or ("mu" if view == "rooted" else "edge-mu")
+    require_choice("metric", name, METRICS)
+    metric = METRICS[name]
+    if metric.view == "rooted":
+        require_rooted(name, view)
+    return metric, metric.view
+
+
+def require_rooted(what: str, view: View) -> None:
+    if view != "rooted":
+        raise UsageError(
+            f"{what} depends on the root, which the semidirected view forgets; "
+            "use --view rooted to take the root as written"
+        )
+
+
+def distances_from(
+    query: Topology, others: Sequence[Topology], metric: Metric, norm: int = 1
+) -> list[float]:
+    """Whole distances come as `int`."""
+    metric.require_norm(norm)
+    taxa = metric.coordinates([query, *others])
+    origin = metric.represent(query, taxa)
+    return [metric.between(origin, metric.represent(other, taxa), norm) for other in others]
+
+
+def shared_taxa_distance(
+    a: Topology,
+    b: Topology,
+    metric: Metric,
+    penalty: float = 0,
+    norm: int = 1,
+    form: Form = "normal",
+) -> float:
+    """The distance on the taxa that both have, plus `penalty` for each of the others.
+
+    Maxfield, Xu and Ané (2025, section VI). The triangle inequality may fail.
+    """
+    require_penalty(penalty)
+    shared = shared_taxa(a.taxa, b.taxa)
+    unshared = len(a.taxa) + len(b.taxa) - 2 * len(shared)
+    if unshared:
+        a, b = restriction(a, shared, form), restriction(b, shared, form)
+    return whole_if_possible(distances_from(a, [b], metric, norm)[0] + penalty * unshared)
+
+
+def shared_taxa(first: Taxa, second: Taxa) -> frozenset[str]:
+    if shared := frozenset(first).intersection(second):
+        return shared
+    raise NetworkError(
+        f"two networks share no taxon: one has {some_of(first, 3)}, the other {some_of(second, 3)}"
+    )
+
+
+def restriction(topology: Topology, taxa: frozenset[str], form: Form) -> Topology:
+    return topology_of(restricted(topology.network(), taxa), topology.view, form)
+
+
+def require_penalty(penalty: float) -> None:
+    if not (isfinite(penalty) and penalty >= 0):
+        raise UsageError("--penalty must be a number that is 0 or more")
+
+
+def whole_if_possible(value: float) -> float:
+    return int(value) if value == int(value) else value

@@ -1,0 +1,75 @@
+"""The classes within which each distance is 0 only between isomorphic networks."""
+
+from collections.abc import Callable
+
+from phylodb.compare.nested import nested_multiset
+from phylodb.network.classes import traits
+from phylodb.network.topology import Topology
+
+Class = Callable[[Topology], bool]
+
+_ROOT_AND_TREE_NODES = {(0, 0), (0, 2), (1, 0), (1, 2)}
+
+
+def _has(topology: Topology, *classes: str) -> bool:
+    distinct_labels = len(topology.labels) == len(topology.taxa)
+    return distinct_labels and set(classes).issubset(traits(topology).classes)
+
+
+def _degrees(topology: Topology) -> set[tuple[int, int]]:
+    return set(zip(map(len, topology.parents), map(len, topology.children)))
+
+
+def has_elementary_nodes(topology: Topology) -> bool:
+    return not _degrees(topology).isdisjoint({(0, 1), (1, 1)})
+
+
+def tree_child(topology: Topology) -> bool:
+    """In the semidirected view: strongly tree-child."""
+    return _has(topology, "tree-child")
+
+
+def forest(topology: Topology) -> bool:
+    return not topology.hybrid_nodes
+
+
+def distinct_nested_labels(topology: Topology) -> bool:
+    """Such labels name each node's children, and so spell out the graph."""
+    return len(nested_multiset(topology)) == len(topology.children)
+
+
+def binary_orchard(topology: Topology) -> bool:
+    return _has(topology, "binary", "orchard") and not topology.has_parallel_edges
+
+
+def standard_tree_child(topology: Topology) -> bool:
+    """Where the entries of the root and of leaf edges follow from the others."""
+    one_root = topology.parents.count([]) == 1
+    tree_leaves = all(hybrid >= len(topology.labels) for hybrid in topology.hybrid_nodes)
+    return one_root and tree_leaves and not topology.fixed and tree_child(topology)
+
+
+def tctc(topology: Topology) -> bool:
+    return _has(topology, "tctc") and (0, 1) not in _degrees(topology)
+
+
+def normal_tctc(topology: Topology) -> bool:
+    one_child = all(len(topology.children[hybrid]) == 1 for hybrid in topology.hybrid_nodes)
+    return one_child and tctc(topology) and not has_elementary_nodes(topology)
+
+
+def binary_tctc(topology: Topology) -> bool:
+    return _has(topology, "binary", "tctc")
+
+
+def resolved_hybridization_tctc(topology: Topology) -> bool:
+    """Fully resolved with hybrids as species, which have no child or two."""
+    return _degrees(topology) <= _ROOT_AND_TREE_NODES | {(2, 0), (2, 2)} and tctc(topology)
+
+
+def phylogenetic_tree(topology: Topology) -> bool:
+    return _has(topology, "tree") and not has_elementary_nodes(topology)
+
+
+def timed_galled_tree(topology: Topology) -> bool:
+    return _has(topology, "binary", "galled-tree", "time-consistent")
