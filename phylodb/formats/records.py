@@ -1,0 +1,87 @@
+"""What every reader delivers: a chain of records, each the text of one network."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from phylodb.errors import ParseError
+from phylodb.formats.newick import parse_newick, stated_view
+from phylodb.network.graph import Network, View
+
+
+class Record(NamedTuple):
+    """One network's text as it stands in its file, not yet parsed.
+
+    `newick` is given only where `text` is not itself extended Newick. A record with a `problem`
+    is already known to be bad; it still has its place in the chain.
+    """
+
+    text: str
+    line: int
+    column: int = 1
+    newick: str | None = None
+    weight: float = 1.0
+    scores: dict[str, float] | None = None
+    problem: ParseError | None = None
+
+
+class Contents(NamedTuple):
+    """What a dialect finds in a file. With no `view`, the first record decides."""
+
+    records: Callable[[], Iterator[Record]]
+    view: View | None = None
+    names: Mapping[str, str] | None = None
+    burnin: int | None = None
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The samples of one file, in order.
+
+    `names` maps written leaf names to taxa. `records()` starts a fresh stream at each call.
+    `burnin` is the number of samples that the file itself marks as burn-in. `checksum()` is the
+    SHA-256 of the decompressed content.
+    """
+
+    name: str
+    format: str
+    view: View
+    names: Mapping[str, str] = field(repr=False)
+    records: Callable[[], Iterator[Record]] = field(repr=False)
+    burnin: int | None
+    checksum: Callable[[], str] = field(repr=False)
+    path: Path | None
+
+    def network(self, record: Record) -> Network:
+        """The record's network, with its taxa named, in the view that it or the chain states."""
+        if record.problem:
+            raise record.problem
+        text = record.newick or record.text
+        try:
+            network = parse_newick(text).renamed(self.names)
+        except ParseError as error:
+            if record.newick:
+                raise ParseError(error.cause, self.name, record.line, record.column) from None
+            raise error.within(self.name, record.line, record.column) from None
+        view = stated_view(text) or self.view
+        return network if network.view == view else replace(network, view=view)
+
+
+def bad_record(cause: str, file: str, text: str, line: int, column: int = 1) -> Record:
+    return Record(text, line, column, problem=ParseError(cause, file, line, column))
+
+
+def rewritten(record: Record, file: str, change: Callable[[Network], Network]) -> Record:
+    """A record whose Newick text does not yet say what its dialect means by it."""
+    if record.problem:
+        return record
+    try:
+        network = parse_newick(record.text)
+    except ParseError as error:
+        return record._replace(problem=error.within(file, record.line, record.column))
+    return record._replace(newick=newick_with_view(change(network)))
+
+
+def newick_with_view(network: Network) -> str:
+    return "[&U]" + network.newick if network.view == "semidirected" else network.newick
