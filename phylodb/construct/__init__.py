@@ -1,0 +1,1 @@
+"""Making networks: generators, reductions and expansions, and rebuilding from representations."""
