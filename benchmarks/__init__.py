@@ -1,0 +1,1 @@
+"""The product and its baselines, side by side: `python -m benchmarks --help`."""
