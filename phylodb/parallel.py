@@ -35,13 +35,24 @@ class Workers:
     def started(self) -> bool:
         return self._pool is not None
 
-    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        """Takes tasks only a little ahead of the results, so that memory stays bounded."""
+    def map(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        *,
+        ahead: int = _TASKS_AHEAD_PER_WORKER,
+    ) -> Iterator[Result]:
+        """Takes only `ahead` tasks per worker ahead of the results, to keep memory bounded.
+
+        A low `ahead` is for heavy tasks, of which two are already worth a pool.
+        """
         tasks = iter(tasks)
         if self._scheduler is None and not self.started:
-            first = list(islice(tasks, _TASKS_WORTH_A_POOL))
-            tasks = chain(first, tasks)
-            if len(first) < _TASKS_WORTH_A_POOL or self._local_jobs() == 1:
+            worth_a_pool = min(_TASKS_WORTH_A_POOL, ahead + 1)
+            first = list(islice(tasks, worth_a_pool))
+            few, tasks = len(first) < worth_a_pool, chain(iter(first), tasks)
+            del first
+            if few or self._local_jobs() == 1:
                 yield from map(function, tasks)
                 return
         submit, workers = self._on_cluster() if self._scheduler else self._on_this_machine()
@@ -49,7 +60,7 @@ class Workers:
         try:
             for task in tasks:
                 running.append(submit(function, task))
-                if len(running) >= workers * _TASKS_AHEAD_PER_WORKER:
+                if len(running) >= workers * ahead:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
