@@ -163,3 +163,9 @@ def cli(request, monkeypatch):
         return outcome
 
     return invoke
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "embedded: ignores PHYLODB_TEST_URL and starts its own server"
+    )

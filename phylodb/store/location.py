@@ -10,6 +10,8 @@ from phylodb.errors import UsageError
 
 Location = str | os.PathLike[str] | None
 
+URL_FORM = "a server's address has the form postgresql://USER@HOST:PORT/DATABASE"
+
 _SCHEME = re.compile(r"([A-Za-z][\w+.-]*):/")
 _POSTGRESQL = ("postgresql", "postgres", "postgresql+psycopg", "postgresql+psycopg2")
 _KEYWORDS = re.compile(r"(^|\s)(host|dbname|user|password)\s*=")
@@ -29,7 +31,7 @@ def locate(location: Location) -> Path | str:
         return "postgresql://" + text.strip().partition("://")[2]
     # These messages do not repeat the text, which may hold a password.
     if scheme or _KEYWORDS.search(text):
-        raise UsageError("a server's address has the form postgresql://USER@HOST:PORT/DATABASE")
+        raise UsageError(URL_FORM)
     if not text.strip():
         raise UsageError("the database's location is empty; give a folder or a postgresql:// URL")
     return Path(os.path.realpath(os.path.expanduser(text)))
