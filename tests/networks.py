@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -204,3 +205,28 @@ def rerooted(network, rng):
         for edge in path:
             draft.reverse(edge)
     return draft.freeze()
+
+
+def layered_network(rng, width=6, layers=2, degree=2, leaves=1):
+    """Layers of nodes with equal degrees, which refinement alone seldom tells apart."""
+    nodes = [range(1 + layer * width, 1 + (layer + 1) * width) for layer in range(layers)]
+    first_leaf = 1 + layers * width
+    edges = [Edge(0, node) for node in nodes[0]]
+    for upper, lower in pairwise(nodes):
+        for _ in range(degree):
+            edges += map(Edge, upper, rng.sample(lower, width))
+    edges += [Edge(node, first_leaf + node % leaves) for node in nodes[-1]]
+    names = [""] * first_leaf + [f"t{rng.randint(1, 2)}" for _ in range(leaves)]
+    return Network(tuple(names), tuple(edges))
+
+
+def doubled(network, rng):
+    """Two copies that cross over at some edges, so that swapping them is an automorphism."""
+    size = len(network.names)
+    edges = []
+    for edge in network.edges:
+        cross = rng.choice([0, 0, size])
+        edges.append(edge._replace(child=edge.child + cross))
+        edges.append(edge._replace(parent=edge.parent + size, child=edge.child + size - cross))
+    edges += [Edge(2 * size, root + copy) for root in network.roots for copy in (0, size)]
+    return Network((*network.names, *network.names, ""), tuple(edges), network.view)

@@ -148,7 +148,7 @@ class SkeletonScanner:
             letters = "H" if place and letters == "R" else letters
             labels.append((name, (int(number), letters, name) if number else None))
         name, tag = labels[0]
-        taxon = self._names.get(name, name)
+        taxon = taxon_name(self._names.get(name, name))
         if not taxon and tag is None:
             return None
         if len(self._items) > _MOST_ITEMS_KEPT:

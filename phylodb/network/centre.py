@@ -1,5 +1,6 @@
 """Roots each root component at its centre, which every rooting of a network agrees on."""
 
+from bisect import bisect, insort
 from collections.abc import Collection, Sequence
 
 from phylodb.network.numbering import Numbering, Skeleton, canonical_numbering
@@ -71,14 +72,19 @@ def centred(
 def semidirected_numbering(graph: Skeleton) -> tuple[Numbering, list[int]]:
     """The numbering of a centred graph without its midpoints, and its fixed nodes."""
     order, children, labels = canonical_numbering(graph)
-    for midpoint in (node for node, mark in graph.marks.items() if mark == MIDPOINT):
-        number = order.index(midpoint)
-        lower, upper = children.pop(number)
-        del order[number]
-        children[upper] = sorted([*children[upper], lower])
-        for later in range(number, len(children)):
-            children[later] = [child - (child > number) for child in children[later]]
-    fixed = sorted(order.index(node) for node, mark in graph.marks.items() if mark == FIXED)
+    marks = graph.marks
+    if not marks:
+        return Numbering(order, children, labels), []
+    midpoints = [number for number, node in enumerate(order) if marks.get(node) == MIDPOINT]
+    for midpoint in midpoints:
+        lower, upper = children[midpoint]
+        insort(children[upper], lower)
+    for midpoint in reversed(midpoints):
+        del order[midpoint], children[midpoint]
+    # With one root the midpoint came last, and no number changes.
+    for later in range(min(midpoints, default=len(order)), len(order)):
+        children[later] = [child - bisect(midpoints, child) for child in children[later]]
+    fixed = [number for number, node in enumerate(order) if marks.get(node) == FIXED]
     return Numbering(order, children, labels), fixed
 
 

@@ -49,6 +49,18 @@ class Draft:
         child = self.edges[edge].child
         return bool(self.outgoing[child]) and not (self.edges[edge].fixed or self.is_hybrid(child))
 
+    def drop_idle_marks(self) -> None:
+        """Keep `fixed` only where the semidirected view would otherwise forget a direction."""
+        places = self.roots()
+        for node in places:
+            places += [self.edges[edge].child for edge in self.outgoing[node] if self.is_free(edge)]
+        in_root_component = set(places)
+        for number, edge in self.edges.items():
+            if edge.fixed:
+                self.edges[number] = edge._replace(fixed=False)
+                if edge.parent in in_root_component and self.is_free(number):
+                    self.edges[number] = edge
+
     def descendants(self, node: int) -> set[int]:
         found, pending = {node}, [node]
         while pending:

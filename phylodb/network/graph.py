@@ -14,7 +14,10 @@ from phylodb.network.text import write_newick
 View = Literal["rooted", "semidirected"]
 VIEWS: tuple[View, ...] = ("rooted", "semidirected")
 
-_ANNOTATION = re.compile(r"""([^\s,=&\[\]{}]+)\s*=\s*("[^"]*"|\{(?:[^{}]|\{[^{}]*\})*\}|[^,\]]*)""")
+_ANNOTATION = re.compile(
+    r"""(?<![^\s,=&\[\]{}])([^\s,=&\[\]{}]++)\s*+=\s*+"""
+    r"""("[^"]*+"|\{(?:[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
+)
 
 
 def annotations_in(comments: str) -> dict[str, str]:

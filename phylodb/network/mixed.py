@@ -1,7 +1,6 @@
 """General semidirected networks (Maxfield, Xu and Ané 2025): any mix of edges, several roots."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 
 from phylodb.errors import NetworkError, excerpt, some_of
@@ -62,8 +61,10 @@ def mixed_network(
                 placed.add(other)
                 component.append(other)
                 edges.append(edge._replace(parent=node, child=other))
-    network = replace(directed_network(names, edges), view="semidirected")
-    return with_spare_roots(_without_idle_marks(network))
+    draft = Draft(directed_network(names, edges))
+    draft.view = "semidirected"
+    draft.drop_idle_marks()
+    return with_spare_roots(draft.freeze())
 
 
 def root_components(network: Network) -> list[list[int]]:
@@ -149,16 +150,3 @@ def _as_rooted(draft: Draft) -> Network:
     draft.view = "rooted"
     draft.edges = {number: edge._replace(fixed=False) for number, edge in draft.edges.items()}
     return draft.freeze()
-
-
-def _without_idle_marks(network: Network) -> Network:
-    """Keep `fixed` only where the view would otherwise forget a direction."""
-    places = {node for component in root_components(network) for node in component}
-
-    def matters(edge: Edge) -> bool:
-        child = edge.child
-        return edge.parent in places and len(network.incoming[child]) == 1 and child not in leaves
-
-    leaves = set(network.leaves)
-    edges = (edge._replace(fixed=edge.fixed and matters(edge)) for edge in network.edges)
-    return replace(network, edges=tuple(edges))

@@ -8,6 +8,7 @@ from phylodb.network.draft import Draft, joined
 from phylodb.network.graph import Edge, Network, View
 
 Form = Literal["normal", "popped", "as-written"]
+FORMS: tuple[Form, ...] = ("normal", "popped", "as-written")
 
 
 def chosen_form(pop_bubbles: bool, as_written: bool, default: Form = "normal") -> Form:
@@ -21,7 +22,11 @@ def normalised(network: Network, form: Form = "normal", view: View = "rooted") -
     draft = Draft(network)
     draft.view = view
     if form != "as-written":
-        _simplify(draft, pop_bubbles=form == "popped")
+        _simplify(draft, pop_bubbles=False)
+    if form == "popped":
+        # A mark below a bubble says nothing, and must not begin to once the bubble is gone.
+        draft.drop_idle_marks()
+        _simplify(draft, pop_bubbles=True)
     if view == "semidirected":
         # Suppressing a root can close a new bubble, which another rooting would have shown.
         while _suppress_roots(draft) and form == "popped":

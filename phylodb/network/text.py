@@ -39,7 +39,8 @@ def write_newick(
     """A hybrid's children are written under its major edge, as SNaQ does."""
     outgoing, incoming, names = network.outgoing, network.incoming, network.names
     tags: dict[int, str] = {}
-    expanded: set[int] = set()
+    # Of the hybrids whose children are still to be written.
+    major_gamma = {n: max(edge.gamma or 0 for edge in incoming[n]) for n in network.hybrids}
     parts: list[str] = []
     pending: list[Edge | str] = []
 
@@ -65,9 +66,8 @@ def write_newick(
                 open_node(node, fields(item))
                 continue
             tag = tags.setdefault(node, f"#H{len(tags) + 1}")
-            major = max(edge.gamma or 0 for edge in incoming[node])
-            if node not in expanded and (item.gamma or 0) == major:
-                expanded.add(node)
+            if major_gamma.get(node) == (item.gamma or 0):
+                del major_gamma[node]
                 open_node(node, tag + fields(item))
             else:
                 parts.append(quote(names[node]) + tag + fields(item))

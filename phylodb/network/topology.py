@@ -11,7 +11,7 @@ from itertools import accumulate, chain, pairwise
 from phylodb.errors import require_choice
 from phylodb.network.centre import centred, semidirected_numbering
 from phylodb.network.draft import Draft
-from phylodb.network.graph import VIEWS, Edge, Network, View, require_size
+from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name
 from phylodb.network.normal import Form, normalised
 from phylodb.network.numbering import Numbering, Skeleton, canonical_numbering, symmetries
 
@@ -89,8 +89,7 @@ class Topology:
     @cached_property
     def root_of(self) -> dict[int, int]:
         """The nodes of the root components, each with the root that its component has here."""
-        labels, children, fixed = self._graph
-        parents = self.parents
+        labels, children, parents, fixed = self.labels, self.children, self.parents, set(self.fixed)
         root_of = {node: node for node, above in enumerate(parents) if not above}
         if self.view == "semidirected":
             for node in range(len(children) - 1, len(labels) - 1, -1):
@@ -121,7 +120,7 @@ class Topology:
 
     def graph(self) -> Network:
         """The network with this numbering, its children ordered by their first taxon."""
-        labels, children, fixed = self._graph
+        labels, children, fixed = self.labels, self.children, set(self.fixed)
         first_leaf = list(range(len(labels)))
         edges = []
         for node in range(len(labels), len(children)):
@@ -150,14 +149,18 @@ class Topology:
         if self.view == "rooted":
             graph = Skeleton(dict(enumerate(labels)), self.parents, list(map(len, children)))
         else:
-            graph = centred(labels, children, self.parents, fixed, suppress_roots=False)
-        return symmetries(graph).automorphisms
+            graph = centred(labels, children, self.parents, set(fixed), suppress_roots=False)
+        # The midpoints that centring adds are no nodes of the topology.
+        return [
+            {node: image for node, image in moved.items() if node < len(children)}
+            for moved in symmetries(graph).automorphisms
+        ]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Topology) and self.__reduce__() == other.__reduce__()
 
     def __hash__(self) -> int:
-        return hash(self.shape)
+        return hash((self.shape, self.taxa))
 
     def __reduce__(self) -> tuple[type["Topology"], tuple[View, tuple[str, ...], bytes]]:
         return Topology, (self.view, self.taxa, self.shape)
@@ -188,7 +191,7 @@ def canonical(network: Network) -> tuple[Topology, list[int]]:
     """The topology of an already normalised network, and its node for each canonical number."""
     numbering = canonical_numbering(
         Skeleton(
-            {leaf: network.names[leaf] for leaf in network.leaves},
+            {leaf: taxon_name(network.names[leaf]) for leaf in network.leaves},
             [[edge.parent for edge in edges] for edges in network.incoming],
             list(map(len, network.outgoing)),
         )
