@@ -1,6 +1,6 @@
 """Results as JSON. A result's fields are its JSON fields."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import datetime
 from typing import Any
@@ -37,7 +37,7 @@ def as_json(value: object) -> Any:
         return document.pop("topology") | document if isinstance(value, AboutTopology) else document
     if isinstance(value, Mapping):
         return {str(key): as_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, Sequence):
         return [as_json(item) for item in value]
     if isinstance(value, datetime):
         return value.isoformat()

@@ -104,6 +104,7 @@ def _samples() -> None:
     op.create_table(
         "membership",
         sa.Column("collection_id", sa.Integer, primary_key=True),
+        sa.Column("view", sa.Text, primary_key=True),
         sa.Column("block", sa.BigInteger, primary_key=True),
         sa.Column("bits", sa.LargeBinary, nullable=False),
     )

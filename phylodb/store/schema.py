@@ -129,6 +129,7 @@ membership = Table(
     metadata,
     # 0 stands for all collections together.
     Column("collection_id", Integer, primary_key=True),
+    Column("view", Text, primary_key=True),
     Column("block", BigInteger, primary_key=True),
     Column("bits", LargeBinary, nullable=False),
 )

@@ -1,0 +1,246 @@
+"""Looking networks up, and finding their neighbours."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from phylodb.cli import options
+from phylodb.cli.output import counted, notice, print_line, print_table, short_key, show
+
+if TYPE_CHECKING:
+    from phylodb.store.lookup import Lookup
+    from phylodb.store.search import Search
+    from phylodb.store.tallies import Occurrence
+
+commands = typer.Typer()
+
+_ROWS_IN_A_TABLE = 25
+
+InCollection = Annotated[
+    str | None,
+    typer.Option(
+        "--collection", "-c", metavar="NAME", help="Only this collection, and by default its view."
+    ),
+]
+
+
+@commands.command()
+def find(
+    network: options.NetworkArgument,
+    by: Annotated[
+        Literal["key", "mu", "nested"],
+        typer.Option(help="By key, isomorphic networks; else all with equal μ or nested labels."),
+    ] = "key",
+    collection: InCollection = None,
+    view: options.ViewOption = None,
+    pop_bubbles: options.PopBubbles = False,
+    as_written: options.AsWritten = False,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """Say which collections and entries hold a network's topology.
+
+    Counts are before any burn-in. Finding nothing is a result, with exit code 0.
+
+    Examples:
+      phylodb find '((a,(b)#H1),(#H1,c));'
+      phylodb find best.nwk --view semidirected
+      phylodb find best.nwk --by mu
+    """
+    with options.open_database() as db:
+        result = db.find(
+            network,
+            by=by,
+            collection=collection,
+            view=view,
+            pop_bubbles=pop_bubbles,
+            as_written=as_written,
+        )
+    rows: list[tuple[object, ...]] = []
+    for match in result.matches:
+        start = match.key, match.isomorphic
+        rows += [(*start, each.collection, each.count, None, None) for each in match.occurrences]
+        rows += [(*start, None, None, entry.versioned, entry.title) for entry in match.entries]
+    columns = ["key", "isomorphic", "collection", "count", "accession", "title"]
+    if not tsv:
+        hidden = {"key", "isomorphic"} if by == "key" else set()
+        hidden |= set() if result.occurrences else {"collection", "count"}
+        hidden |= set() if result.entries else {"accession", "title"}
+        rows = [tuple(v for name, v in zip(columns, row) if name not in hidden) for row in rows]
+        columns = [name for name in columns if name not in hidden]
+    show(result, columns, rows, json=json, tsv=tsv, heading=_verdict(result))
+
+
+def _verdict(result: "Lookup") -> str:
+    subject = f"the {result.view} topology {short_key(result.key)}"
+    if not result.found:
+        return f"Not found: {subject}" + (f"; {result.note}" if result.note else "")
+    if result.by == "key":
+        return f"Found: {subject}"
+    alike = counted(len(result.matches), "topology", "topologies")
+    same = "one is" if any(match.isomorphic for match in result.matches) else "none is"
+    shared = "μ-representation" if result.by == "mu" else "nested labels"
+    return f"Found {alike} with the {shared} of {subject}; {same} isomorphic to it"
+
+
+@commands.command()
+def near(
+    network: options.NetworkArgument,
+    k: Annotated[
+        int | None,
+        typer.Option(
+            "-k", min=1, metavar="N", help="At most this many. Default: 10, or all with --within."
+        ),
+    ] = None,
+    within: Annotated[
+        float | None, typer.Option(min=0, metavar="D", help="None farther than this.")
+    ] = None,
+    metric: options.MetricOption = None,
+    norm: options.Norm = 1,
+    collection: InCollection = None,
+    archive: Annotated[
+        bool, typer.Option("--archive", help="Search the archive's entries, not the collections.")
+    ] = False,
+    shared_taxa: Annotated[
+        bool,
+        typer.Option(
+            "--shared-taxa", help="Also networks on other taxa, compared on those that both have."
+        ),
+    ] = False,
+    penalty: Annotated[
+        float,
+        typer.Option(min=0, metavar="P", help="With --shared-taxa, the cost of each other taxon."),
+    ] = 0,
+    min_shared: Annotated[
+        int, typer.Option(min=1, metavar="N", help="With --shared-taxa, the fewest in common.")
+    ] = 2,
+    view: options.ViewOption = None,
+    pop_bubbles: options.PopBubbles = False,
+    as_written: options.AsWritten = False,
+    classes: options.Classes = None,
+    hybrids: options.Hybrids = None,
+    level: options.Level = None,
+    taxa: options.Taxa = None,
+    jobs: options.Jobs = None,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """Find exactly the stored topologies nearest to a network, or to each network of a file.
+
+    They are ranked by distance, then isomorphic first, then by key.
+
+    Examples:
+      phylodb near best.nwk -k 5
+      phylodb near queries.nwk --within 4 --collection finches --class tree-child
+      phylodb near best.nwk --archive --shared-taxa --penalty 2
+    """
+    with options.open_database() as db:
+        result = db.near(
+            network,
+            k,
+            within=within,
+            metric=metric,
+            norm=norm,
+            collection=collection,
+            archive=archive,
+            view=view,
+            pop_bubbles=pop_bubbles,
+            as_written=as_written,
+            classes=classes or (),
+            hybrids=hybrids,
+            level=level,
+            taxa=taxa or (),
+            shared_taxa=shared_taxa,
+            penalty=penalty,
+            min_shared=min_shared,
+            jobs=jobs,
+        )
+    if json or tsv:
+        columns = ["query", "key", "distance", "isomorphic", "shared_taxa", "found_in", "newick"]
+        rows = (
+            (place, n.key, n.distance, n.isomorphic, n.shared_taxa, places, n.newick)
+            for place, each in enumerate(result.results, 1)
+            for n in each.neighbours
+            for places in [_places(n.occurrences, n.accessions)]
+        )
+        heading = f"{result.metric} distances, {result.view} view"
+        show(result, columns, rows, json=json, tsv=tsv, heading=heading)
+    else:
+        _print_neighbours(result, shared_taxa)
+    for note in dict.fromkeys(filter(None, (each.note for each in result.results))):
+        notice(note[0].upper() + note[1:] + ".")
+
+
+def _print_neighbours(result: "Search", shared_taxa: bool) -> None:
+    for place, each in enumerate(result.results, 1):
+        if place > 1:
+            print_line()
+        number = f"query {place}, " if len(result.results) > 1 else ""
+        print_line(
+            f"{counted(len(each.neighbours), 'neighbour')} of {number}{short_key(each.key)} "
+            f"({result.metric} distance, {result.view} view)"
+        )
+        shared = ["shared taxa"] if shared_taxa else []
+        rows = [
+            (n.distance, n.isomorphic, *[n.shared_taxa for _ in shared], n.key, places, n.newick)
+            for n in each.neighbours
+            for places in [_places(n.occurrences, n.accessions)]
+        ]
+        print_table(["distance", "isomorphic", *shared, "key", "found in", "newick"], rows)
+
+
+@commands.command("list")
+def list_topologies(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="A collection. Default: all, and the archive."),
+    ] = None,
+    collection: InCollection = None,
+    view: options.ViewOption = None,
+    classes: options.Classes = None,
+    hybrids: options.Hybrids = None,
+    level: options.Level = None,
+    taxa: options.Taxa = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            metavar="N",
+            help=f"At most this many. Default: {_ROWS_IN_A_TABLE} in a table, all in JSON and TSV.",
+        ),
+    ] = None,
+    offset: Annotated[int, typer.Option(min=0, metavar="N", help="Skip this many first.")] = 0,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """List stored topologies by class, size and taxon, those with most samples first.
+
+    Examples:
+      phylodb list --class tree-child --hybrids 2
+      phylodb list finches --level 1 --taxon fortis --tsv
+    """
+    with options.open_database() as db:
+        result = db.topologies(
+            name or collection,
+            view=view,
+            classes=classes or (),
+            hybrids=hybrids,
+            level=level,
+            taxa=taxa or (),
+            limit=limit if limit is not None or json or tsv else _ROWS_IN_A_TABLE,
+            offset=offset,
+        )
+    heading = counted(result.total, f"{result.view} topology", f"{result.view} topologies")
+    if len(result.topologies) < result.total:
+        heading = f"{len(result.topologies):,} of {heading}; --limit and --offset show others"
+    rows = (
+        (t.key, len(t.taxa), t.hybrids, t.level, _places(t.occurrences, t.accessions), t.newick)
+        for t in result.topologies
+    )
+    columns = ["key", "taxa", "hybrids", "level", "found_in" if tsv else "found in", "newick"]
+    show(result, columns, rows, json=json, tsv=tsv, heading=heading)
+
+
+def _places(occurrences: Iterable["Occurrence"], accessions: list[str]) -> list[str]:
+    return [f"{each.collection} ({each.count})" for each in occurrences] + accessions

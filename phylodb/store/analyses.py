@@ -1,0 +1,134 @@
+"""The methods of a database that read one collection."""
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, TypedDict, Unpack
+
+from phylodb.errors import require_choice
+from phylodb.network.graph import VIEWS, Network, View
+from phylodb.network.normal import chosen_form
+from phylodb.posterior.selection import Selection
+from phylodb.store.collections import (
+    Collection,
+    Provenance,
+    collection_row,
+    list_collections,
+    provenance,
+)
+from phylodb.store.transactions import Transactions
+
+if TYPE_CHECKING:
+    from phylodb.formats.records import Chain
+    from phylodb.formats.writing import Weighted
+    from phylodb.posterior.sources import SampleOptions, StoredChains
+    from phylodb.posterior.summary import Summary
+    from phylodb.store.playback import Sample
+
+
+class ExportOptions(TypedDict, total=False):
+    """`distinct` gives each topology once, most frequent first, in place of the samples."""
+
+    distinct: bool
+    burnin: int | str | None
+    thin: int
+    view: View | None
+    pop_bubbles: bool
+    as_written: bool
+
+
+class Analyses(Transactions):
+    """Each method imports its module when called, so that a lookup does not wait for them all."""
+
+    def collection(self, name: str) -> Collection:
+        with self.reading() as connection:
+            return list_collections(connection, name)[0]
+
+    def provenance(self, name: str) -> list[Provenance]:
+        """Each file that was imported into the collection, in order."""
+        with self.reading() as connection:
+            return provenance(connection, name)
+
+    def summary(
+        self,
+        name: str,
+        *,
+        burnin: int | str | None = None,
+        thin: int = 1,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+        credible: float = 0.95,
+    ) -> "Summary":
+        """As `dedupe`, counted by PostgreSQL. Another form than the collection's takes longer."""
+        from phylodb.store.counting import summary_of
+
+        selection = Selection(burnin, thin)
+        with self.reading() as connection:
+            row = collection_row(connection, name)
+            view = view or row.view
+            require_choice("view", view, VIEWS)
+            if chosen_form(pop_bubbles, as_written, row.form) == row.form:
+                return summary_of(connection, row, view, selection, credible)
+        from phylodb.posterior.frequencies import dedupe
+
+        forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
+        options: SampleOptions = {"burnin": burnin, "thin": thin, "view": view, **forms}
+        return dedupe(self.stored_chains(name), credible=credible, **options)
+
+    def samples(self, name: str) -> Iterator["Sample"]:
+        """Every sample with its original text, weight and scores, in order."""
+        from phylodb.store.playback import stored_samples
+
+        with self.reading() as connection:
+            yield from stored_samples(connection, name)
+
+    def networks(self, name: str, **options: Unpack[ExportOptions]) -> Iterator[Network]:
+        """The samples as networks, with their lengths and gammas. By default all of them."""
+        return (sample.network for sample in self.exported(name, **options))
+
+    def export(
+        self,
+        name: str,
+        path: str | os.PathLike[str],
+        to: str | None = None,
+        **options: Unpack[ExportOptions],
+    ) -> None:
+        """Write what `networks` gives, as `phylodb.write` does, with the samples' weights."""
+        from phylodb.formats.writing import write
+
+        write(self.exported(name, **options), path, to)
+
+    def exported(
+        self,
+        name: str,
+        *,
+        distinct: bool = False,
+        burnin: int | str | None = None,
+        thin: int = 1,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+    ) -> Iterator["Weighted"]:
+        from phylodb.formats.writing import Weighted
+        from phylodb.store.playback import stored_networks
+
+        # Now, and not once a writer has begun its file.
+        view = view or self.collection(name).view
+        require_choice("view", view, VIEWS)
+        if distinct:
+            forms = {"pop_bubbles": pop_bubbles, "as_written": as_written}
+            summary = self.summary(name, burnin=burnin or 0, thin=thin, view=view, **forms)
+            return (Weighted(row.topology.network()) for row in summary.topologies)
+        form = chosen_form(pop_bubbles, as_written, "as-written")
+        return stored_networks(self.reading, name, Selection(burnin, thin), view, form)
+
+    def chains(self, name: str) -> list["Chain"]:
+        from phylodb.store.playback import stored_chains
+
+        return stored_chains(self.reading, name)
+
+    def stored_chains(self, name: str) -> "StoredChains":
+        from phylodb.posterior.sources import StoredChains
+
+        collection = self.collection(name)
+        return StoredChains(self.chains(name), collection.view, collection.form)

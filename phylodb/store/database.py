@@ -1,0 +1,216 @@
+"""The door to a repository. Each method is one transaction, and leaves the work to its module."""
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection, Row
+
+from phylodb.compare.metrics import choose_metric
+from phylodb.errors import require_choice
+from phylodb.formats.reading import NetworkLike, open_chains
+from phylodb.network.graph import VIEWS, Network, View
+from phylodb.network.normal import Form, chosen_form
+from phylodb.parallel import Workers
+from phylodb.posterior.selection import Selection
+from phylodb.store import listing, lookup, queries, search
+from phylodb.store.analyses import Analyses
+from phylodb.store.collections import (
+    Collection,
+    collection_row,
+    delete_collection,
+    list_collections,
+    rename_collection,
+    valid_name,
+)
+from phylodb.store.filters import chosen_filter, several
+from phylodb.store.location import Location
+
+if TYPE_CHECKING:
+    from phylodb.posterior.identify import Progress
+    from phylodb.store.archive.curation import Archive
+    from phylodb.store.ingest import Import
+
+Networks = NetworkLike | Iterable[NetworkLike]
+
+
+def connect(location: Location = None) -> "Database":
+    """Open the repository in a folder, made on first use, or at a postgresql:// URL.
+
+    The default is PHYLODB_DB, else a folder in the user's data folder.
+    """
+    return Database(location)
+
+
+class Database(Analyses):
+    """An open repository, safe to share between threads. Options are the flags of the same name."""
+
+    def import_files(
+        self,
+        files: Networks,
+        collection: str,
+        *,
+        format: str | None = None,
+        taxon_map: Mapping[str, str] | str | os.PathLike[str] | None = None,
+        skip_invalid: bool = False,
+        allow_duplicate: bool = False,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+        burnin: int | str | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        progress: "Progress | None" = None,
+    ) -> "Import":
+        """Store each file as a chain of the collection, all or nothing.
+
+        Networks and Newick texts may stand in place of files. Every sample is stored in both
+        views: `view` and `burnin` only set the defaults of later summaries.
+        """
+        from phylodb.store.ingest import ImportOptions, import_chains
+
+        given = {
+            "format": format,
+            "taxon_map": dict(taxon_map)
+            if isinstance(taxon_map, Mapping)
+            else str(taxon_map or ""),
+            "skip_invalid": skip_invalid,
+            "allow_duplicate": allow_duplicate,
+            "view": view,
+            "pop_bubbles": pop_bubbles,
+            "as_written": as_written,
+            "burnin": None if burnin is None else str(burnin),
+        }
+        form = _given_form(pop_bubbles, as_written)
+        options = ImportOptions(view, form, Selection(burnin), skip_invalid, allow_duplicate, given)
+        name = valid_name(collection)
+        chains = open_chains(files, format=format, taxon_map=taxon_map)
+        with Workers(jobs, scheduler) as workers, self.writing() as connection:
+            return import_chains(connection, chains, name, options, workers, progress)
+
+    def find(
+        self,
+        network: NetworkLike,
+        *,
+        by: lookup.By = "key",
+        collection: str | None = None,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+    ) -> lookup.Lookup:
+        """Where the network's topology occurs, or, `by` "mu" or "nested", those that look alike.
+
+        The view and form are by default the collection's, if one is named, else the network's.
+        """
+        form = _given_form(pop_bubbles, as_written)
+        with self.reading() as connection:
+            query = queries.one_query(connection, network)
+            return lookup.find(connection, query, by, _named(connection, collection), view, form)
+
+    def near(
+        self,
+        networks: Networks,
+        k: int | None = None,
+        *,
+        within: float | None = None,
+        metric: str | None = None,
+        norm: int = 1,
+        collection: str | None = None,
+        archive: bool = False,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+        classes: Iterable[str] = (),
+        hybrids: int | None = None,
+        level: int | None = None,
+        taxa: Iterable[str] = (),
+        shared_taxa: bool = False,
+        penalty: float = 0,
+        min_shared: int = search.FEWEST_SHARED_TAXA,
+        jobs: int | None = None,
+    ) -> search.Search:
+        """For each network, exactly the nearest stored topologies on its taxa.
+
+        With neither `k` nor `within`, the nearest 10. Searches all collections, or one, or the
+        `archive`.
+        """
+        form = _given_form(pop_bubbles, as_written)
+        with Workers(jobs) as workers, self.reading() as connection:
+            given, row = queries.queries_from(connection, networks), _named(connection, collection)
+            chosen, view = choose_metric(metric, view, row.view if row else queries.view_of(given))
+            default_form: Form = row.form if row else "normal"
+            options = search.SearchOptions(
+                metric=chosen,
+                norm=norm,
+                k=k,
+                within=within,
+                collection=row,
+                archive=archive,
+                wanted=chosen_filter(view, classes, hybrids, level, taxa),
+                form=form or default_form,
+                shared_taxa=shared_taxa,
+                penalty=penalty,
+                min_shared=min_shared,
+            )
+            topologies = [query.topology(view, form, default_form) for query in given]
+            return search.near(connection, topologies, options, workers)
+
+    def topologies(
+        self,
+        collection: str | None = None,
+        *,
+        view: View | None = None,
+        classes: Iterable[str] = (),
+        hybrids: int | None = None,
+        level: int | None = None,
+        taxa: Iterable[str] = (),
+        limit: int | None = None,
+        offset: int = 0,
+    ) -> listing.Listing:
+        """The topologies of a collection, or of all and of the archive, that pass the filters."""
+        classes = several(classes)
+        with self.reading() as connection:
+            row = _named(connection, collection)
+            view = view or (row.view if row else listing.view_for(classes))
+            require_choice("view", view, VIEWS)
+            wanted = chosen_filter(view, classes, hybrids, level, taxa)
+            return listing.listing(connection, row, view, wanted, limit, offset)
+
+    def topology(self, key: str) -> listing.StoredTopology:
+        """The stored topology with this key, of which the first 8 digits will do."""
+        with self.reading() as connection:
+            number, topology = queries.topology_with_key(connection, key)
+            return listing.stored_topologies(connection, topology.view, [number])[0]
+
+    def resolve(self, name: str) -> Network:
+        """The network that a key or an accession stands for."""
+        with self.reading() as connection:
+            return queries.resolved(connection, name)
+
+    def collections(self) -> list[Collection]:
+        with self.reading() as connection:
+            return list_collections(connection)
+
+    def rename_collection(self, name: str, new_name: str) -> None:
+        with self.writing() as connection:
+            rename_collection(connection, name, new_name)
+
+    def delete_collection(self, name: str) -> None:
+        """Delete its chains and samples. `gc` then frees the topologies that nothing else has."""
+        with self.writing() as connection:
+            delete_collection(connection, name)
+
+    @cached_property
+    def archive(self) -> "Archive":
+        from phylodb.store.archive.curation import Archive
+
+        return Archive(self)
+
+
+def _named(connection: Connection, collection: str | None) -> Row[Any] | None:
+    return None if collection is None else collection_row(connection, collection)
+
+
+def _given_form(pop_bubbles: bool, as_written: bool) -> Form | None:
+    return chosen_form(pop_bubbles, as_written) if pop_bubbles or as_written else None

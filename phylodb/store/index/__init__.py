@@ -1,0 +1,1 @@
+"""The neighbour search's inverted index. docs/database.md describes it."""

@@ -1,0 +1,131 @@
+"""Which topologies each collection has, as bitmaps over their ids.
+
+A search filters a million candidates through them at once, and needs no change to the index
+when a collection comes or goes.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from sqlalchemy import Connection, delete
+from sqlalchemy.dialects.postgresql import insert
+
+from phylodb.compare.tokens import Indices
+from phylodb.network.graph import View
+from phylodb.store import bulk
+from phylodb.store.schema import membership
+
+ANY_COLLECTION = 0
+_BLOCK_IDS = 2**16
+_BLOCK_BYTES = _BLOCK_IDS // 8
+
+# By collection, view and block; bit i of the number stands for the block's i-th id.
+Bitmaps = dict[tuple[int, View, int], int]
+
+_TALLIED = f"""
+    SELECT collection_id, tally.view, topology_id / {_BLOCK_IDS},
+        string_agg(int8send(topology_id), '')
+    FROM tally JOIN chain ON chain.id = chain_id WHERE {{}} GROUP BY 1, 2, 3
+"""
+
+
+class Members:
+    """A set of topology ids."""
+
+    def __init__(self, blocks: Iterable[tuple[int, bytes]]) -> None:
+        by_number = dict(blocks)
+        empty = bytes(_BLOCK_BYTES)
+        # One more block of zeros answers for all later ids.
+        count = max(by_number, default=-1) + 2
+        joined = b"".join([by_number.get(n, b"").ljust(len(empty), b"\0") for n in range(count)])
+        self._bits = np.frombuffer(joined, np.uint8)
+
+    @classmethod
+    def of_collection(cls, connection: Connection, collection_id: int, view: View) -> "Members":
+        query = "SELECT block, bits FROM membership WHERE collection_id = %s AND view = %s"
+        return cls(bulk.fetch(connection, query, collection_id, view))  # type: ignore[arg-type]
+
+    @classmethod
+    def of_ids(cls, ids: Iterable[int]) -> "Members":
+        blocks: dict[int, list[int]] = {}
+        for number in ids:
+            blocks.setdefault(number // _BLOCK_IDS, []).append(number)
+        return cls((block, _bytes(_bitmap(np.array(ids)))) for block, ids in blocks.items())
+
+    def contain(self, ids: Indices) -> np.typing.NDArray[np.bool_]:
+        bits = self._bits.take(ids >> 3, mode="clip") >> (ids & 7).astype(np.uint8)
+        return (bits & 1).view(np.bool_)
+
+
+def add_chains(connection: Connection, chain_ids: Iterable[int]) -> None:
+    """Enter the chains' tallied topologies."""
+    added = _tallied(connection, "chain_id = ANY(%s::int[])", bulk.array(chain_ids))
+    where = "collection_id = ANY(%s::int[]) AND block = ANY(%s::bigint[])"
+    collections, blocks = (bulk.array({name[part] for name in added}) for part in (0, 2))
+    stored = _stored(connection, where, collections, blocks)
+    _write(connection, {name: bits | stored.get(name, 0) for name, bits in added.items()})
+
+
+def remove_collection(connection: Connection, collection_id: int) -> None:
+    connection.execute(delete(membership).where(membership.c.collection_id.in_((collection_id, 0))))
+    _write(connection, _united(_stored(connection, "true")))
+
+
+def rebuild_membership(connection: Connection) -> None:
+    connection.execute(delete(membership))
+    _write(connection, _tallied(connection, "true"))
+
+
+def membership_faults(connection: Connection) -> Iterator[str]:
+    stored, tallied = _stored(connection, "true"), _tallied(connection, "true")
+    for collection_id, view in sorted({name[:2] for name, _ in stored.items() ^ tallied.items()}):
+        owner = f"collection {collection_id}" if collection_id else "all collections"
+        yield f"the search index lists the wrong {view} topologies for {owner}"
+
+
+def distinct_counts(connection: Connection, ids: Iterable[int]) -> dict[tuple[int, View], int]:
+    """The number of topologies that each of these collections has in each view."""
+    query = """
+        SELECT collection_id, view, sum(bit_count(bits))::bigint FROM membership
+        WHERE collection_id = ANY(%s::int[]) GROUP BY 1, 2
+    """
+    return {(number, view): n for number, view, n in bulk.fetch(connection, query, bulk.array(ids))}
+
+
+def _tallied(connection: Connection, where: str, *values: object) -> Bitmaps:
+    rows = bulk.fetch(connection, _TALLIED.format(where), *values)
+    bitmaps = {(c, view, n): _bitmap(np.frombuffer(ids, ">i8")) for c, view, n, ids in rows}
+    return bitmaps | _united(bitmaps)
+
+
+def _stored(connection: Connection, where: str, *values: object) -> Bitmaps:
+    query = f"SELECT collection_id, view, block, bits FROM membership WHERE {where}"
+    rows = bulk.fetch(connection, query, *values)
+    return {(c, view, block): int.from_bytes(bits, "little") for c, view, block, bits in rows}
+
+
+def _united(bitmaps: Bitmaps) -> Bitmaps:
+    united: Bitmaps = {}
+    for (_, view, block), bits in bitmaps.items():
+        united[ANY_COLLECTION, view, block] = united.get((ANY_COLLECTION, view, block), 0) | bits
+    return united
+
+
+def _write(connection: Connection, bitmaps: Bitmaps) -> None:
+    statement = insert(membership)
+    statement = statement.on_conflict_do_update(
+        constraint=membership.primary_key, set_={"bits": statement.excluded.bits}
+    )
+    rows = [dict(zip(membership.c.keys(), (*name, _bytes(b)))) for name, b in bitmaps.items()]
+    if rows:
+        connection.execute(statement, rows)
+
+
+def _bitmap(ids: Indices) -> int:
+    flags = np.zeros(_BLOCK_IDS, np.bool_)
+    flags[ids % _BLOCK_IDS] = True
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def _bytes(bitmap: int) -> bytes:
+    return bitmap.to_bytes((bitmap.bit_length() + 7) // 8, "little")
