@@ -63,14 +63,17 @@ def find(
     default_form = collection.form if collection else "normal"
     topology = query.topology(view, form, default_form)
     matches = _matches(connection, topology, by, collection)
+
+    def stored_as(view: View, form: Form | None) -> bool:
+        return bool(
+            _matches(connection, query.topology(view, form, default_form), "key", collection)
+        )
+
     note = None
-    if not matches and view == "rooted":
-        unrooted = query.topology("semidirected", form, default_form)
-        if _matches(connection, unrooted, "key", collection):
-            note = "it is stored with another root: try --view semidirected"
-    if not matches and not note and topology.has_parallel_edges:
-        if _matches(connection, query.topology(view, "popped", "popped"), "key", collection):
-            note = "it is stored without its parallel edges: try --pop-bubbles"
+    if not matches and view == "rooted" and stored_as("semidirected", form):
+        note = "it is stored with another root: try --view semidirected"
+    elif not matches and topology.has_parallel_edges and stored_as(view, "popped"):
+        note = "it is stored without its parallel edges: try --pop-bubbles"
     entries = [entry for match in matches for entry in match.entries]
     return Lookup(topology, view, by, bool(matches), _pooled(matches), entries, matches, note)
 

@@ -50,7 +50,7 @@ def store_samples(
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
 ) -> int:
-    """Store every record and its topologies, and say how many. Given `skipped`, bad ones go there."""
+    """Store the records and their topologies, and count them. Bad ones may go to `skipped`."""
     writer = writer or TopologyWriter(connection)
     describe = partial(_described, uuid4().int)
     skip = skipped is not None
