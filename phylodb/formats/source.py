@@ -27,6 +27,10 @@ _CHUNK = 1 << 16
 # `xz -9` needs 65 MiB, but a header may ask for gigabytes.
 _XZ_MEMORY = 1 << 28
 _MOST_WARNINGS = 50
+_HEAD_LINES = 3_000
+_HEAD_NETWORKS = 30
+_HEAD_CHARACTERS = 2_000_000
+_HEAD_LINE_END = 2_000
 _BZIP2 = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)")
 _UNREAD = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
@@ -42,6 +46,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+class ForeignFileError(ParseError):
+    """A file that is not of any kind that holds networks, as opposed to a damaged one."""
 
 
 class Source:
@@ -120,7 +128,7 @@ class Source:
                         number += 1
                         if "\0" in line:
                             cause = "this is binary data, not text"
-                            raise self.error(cause, number, line.index("\0") + 1)
+                            raise ForeignFileError(cause, self.name, number, line.index("\0") + 1)
                         if len(line) > longest:
                             cause = f"the line is beyond the limit of {longest:,} characters"
                             raise self.error(cause, number)
@@ -134,6 +142,21 @@ class Source:
                 except UnicodeError:
                     cause = f"the file starts as {encoding.upper()} text, but is not"
                     raise self.error(cause, number + 1) from None
+
+    def head(self) -> str:
+        """The first lines that are not blank, without the middle of any very long one."""
+        lines: list[str] = []
+        networks = size = 0
+        for line in self.lines():
+            if line.strip():
+                size += len(line)
+                if len(line) > 2 * _HEAD_LINE_END:
+                    line = line[:_HEAD_LINE_END] + line[-_HEAD_LINE_END:]
+                lines.append(line)
+                networks += "((" in line or "))" in line or ");" in line
+            if len(lines) >= _HEAD_LINES or networks >= _HEAD_NETWORKS or size > _HEAD_CHARACTERS:
+                break
+        return "".join(lines)
 
     def text(self) -> str:
         """All the content, for formats that cannot be read piece by piece."""
@@ -158,7 +181,7 @@ class Source:
     def _encoding(self, start: bytes) -> str:
         for magic, what in _UNREAD.items():
             if start.startswith(magic):
-                raise self.error(f"this is {what}")
+                raise ForeignFileError(f"this is {what}", self.name)
         for mark, encoding in _MARKS:
             if start.startswith(mark):
                 return encoding

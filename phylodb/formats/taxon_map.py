@@ -1,0 +1,69 @@
+"""Tables that rename taxa: the name as written, then the name wanted."""
+
+from collections.abc import Mapping
+from os import PathLike
+
+from phylodb.errors import UsageError, excerpt
+from phylodb.formats.source import Source
+from phylodb.formats.tables import Row, heading, likely_delimiter, padded, rows
+from phylodb.network.graph import taxon_name
+
+TaxonMap = Mapping[str, str] | str | PathLike[str]
+
+_OLD = frozenset({"from", "old", "old name", "old_name", "original", "written", "synonym"})
+_NEW = frozenset({"to", "new", "new name", "new_name", "replacement", "accepted"})
+_NEUTRAL = frozenset({"name", "taxon", "species", "label", "code", "id", "sample", "tip"})
+
+
+def taxon_map_from(given: TaxonMap | None) -> dict[str, str]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        return _read(Source.at(given))
+    for old, new in given.items():
+        if not (isinstance(old, str) and isinstance(new, str) and new and "\0" not in new):
+            raise UsageError(f"a taxon map goes from names to names, not from {old!r} to {new!r}")
+    return {taxon_name(old): taxon_name(new) for old, new in given.items()}
+
+
+def _read(source: Source) -> dict[str, str]:
+    delimiter = likely_delimiter(source.head())
+    names: dict[str, str] = {}
+    columns: tuple[int, int] | None = None
+    width = 2
+    for row in rows(source, delimiter):
+        cells = [cell.strip() for cell in row.cells]
+        if not names and (stated := _header_columns(row)):
+            columns, width = stated, len(cells)
+            continue
+        filled = [cell for cell in cells if cell]
+        if row.text.startswith("#") or not filled:
+            continue
+        if not names and not columns and (len(filled) < 2 or (delimiter == " " and cells[2:])):
+            if len(cells) > 1:
+                source.warn(row.line, f"took {excerpt(row.text.strip())} for a title")
+            continue
+        if columns:
+            pair = [padded(cells, range(width))[column] for column in columns]
+        else:
+            pair = filled
+        if len(pair) != 2 or not all(pair) or any(cells[width:] if columns else ()):
+            cause = f"expected an old and a new name, not {excerpt(row.text.strip())}"
+            hint = "; head the two columns 'from' and 'to'" if len(pair) > 2 else ""
+            raise source.error(cause + hint, row.line)
+        old, new = map(taxon_name, pair)
+        if names.setdefault(old, new) != new:
+            both = f"{excerpt(names[old])} and {excerpt(new)}"
+            raise source.error(f"{excerpt(old)} is given two new names, {both}", row.line)
+    if not names:
+        raise source.error("a taxon map needs rows of two cells: the old name and the new")
+    return names
+
+
+def _header_columns(row: Row) -> tuple[int, int] | None:
+    headings = list(map(heading, row.cells))
+    old = [place for place, name in enumerate(headings) if name in _OLD]
+    new = [place for place, name in enumerate(headings) if name in _NEW]
+    neutral = [place for place, name in enumerate(headings) if name in _NEUTRAL]
+    old, new = old or neutral[:1], new or neutral[not old :]
+    return (old[0], new[0]) if old and new else None
