@@ -8,10 +8,12 @@ from math import prod
 import numpy as np
 
 from phylodb import limits
+from phylodb.compare.mu import Taxa
 from phylodb.compare.tripartition import Features
 from phylodb.errors import LimitError, NetworkError
 from phylodb.network.classes import require_distinct_labels
-from phylodb.network.topology import Topology
+from phylodb.network.graph import Edge, Network
+from phylodb.network.topology import Topology, topology_of
 
 # A rooted tree as its clusters, each a bit mask over the taxa.
 Tree = frozenset[int]
@@ -45,6 +47,21 @@ def displayed_trees(topology: Topology) -> list[Tree]:
             None
         )
     return list(trees)
+
+
+def tree_topology(tree: Tree, taxa: Taxa) -> Topology:
+    ordered = sorted(tree, key=lambda cluster: (cluster.bit_count(), cluster))
+    # The largest subtrees built so far, by their first taxon.
+    tops = {1 << leaf: leaf for leaf in range(len(taxa))}
+    edges = []
+    for node, cluster in enumerate(ordered[len(taxa) :], len(taxa)):
+        rest = cluster
+        while rest:
+            child = tops.pop(rest & -rest)
+            edges.append(Edge(node, child))
+            rest ^= ordered[child]
+        tops[cluster & -cluster] = node
+    return topology_of(Network(taxa + ("",) * (len(ordered) - len(taxa)), tuple(edges)))
 
 
 def displayed_clusters(topology: Topology) -> Features:

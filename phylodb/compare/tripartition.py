@@ -6,14 +6,33 @@ rest. Each descendant is weighted by the most hybrids on a path to it.
 """
 
 from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from phylodb.compare.mu import Taxa
 from phylodb.compare.path_lengths import require_table_size
 from phylodb.compare.strict import nearest_strict_ancestors
 from phylodb.network.classes import clusters, require_distinct_labels
 from phylodb.network.topology import Topology
+
+
+@dataclass(frozen=True)
+class Tripartition:
+    """That of the edges into `node`: its strict and its other descendants, with their weights."""
+
+    node: int
+    strict: dict[str, int]
+    non_strict: dict[str, int]
+
+
+@dataclass(frozen=True)
+class TripartitionRepresentation:
+    kind: str
+    taxa: Taxa
+    tripartitions: tuple[Tripartition, ...]
 
 
 class Features(NamedTuple):
@@ -29,17 +48,25 @@ def error_rate(first: Features, second: Features) -> float:
     return sum((len(members) - shared) / (edges or 1) for members, edges in (first, second)) / 2
 
 
+def tripartition_representation(topology: Topology) -> TripartitionRepresentation:
+    taxa, found = topology.taxa, []
+    for node, (weights, strict) in enumerate(zip(_weights(topology), _strict_clusters(topology))):
+        parts: tuple[dict[str, int], dict[str, int]] = {}, {}
+        for leaf in np.flatnonzero(weights).tolist():
+            parts[not strict >> leaf & 1][taxa[leaf]] = int(weights[leaf]) - 1
+        if topology.parents[node]:
+            found.append(Tripartition(node, *parts))
+    return TripartitionRepresentation("tripartitions", taxa, tuple(found))
+
+
 def tripartitions(topology: Topology, enriched: bool = False) -> Features:
     """Enriched, an edge into a hybrid also carries the set of its parents' clusters."""
-    purpose = "a tripartition"
-    require_distinct_labels(topology, purpose)
-    require_table_size(topology, purpose)
     parents, below = topology.parents, clusters(topology)
     members = set()
-    for above, strict, weights in zip(parents, _strict_clusters(topology), _weights(topology)):
+    for above, weights, strict in zip(parents, _weights(topology), _strict_clusters(topology)):
         if above:
             scenario = frozenset(below[p] for p in above) if enriched and len(above) > 1 else None
-            members.add((strict, weights, scenario))
+            members.add((strict, weights.tobytes(), scenario))
     return Features(frozenset(members), sum(map(len, parents)))
 
 
@@ -56,8 +83,10 @@ def _strict_clusters(topology: Topology) -> list[int]:
     return strict
 
 
-def _weights(topology: Topology) -> list[bytes]:
+def _weights(topology: Topology) -> NDArray[np.uint16]:
     """For each node and taxon, one more than the weight; 0 for a taxon that is not below it."""
+    require_distinct_labels(topology, "a tripartition")
+    require_table_size(topology, "a tripartition")
     leaves = len(topology.taxa)
     weights = np.eye(len(topology.children), leaves, dtype=np.uint16)
     for row, below, above in zip(weights, topology.children, topology.parents):
@@ -65,4 +94,4 @@ def _weights(topology: Topology) -> list[bytes]:
             np.maximum(row, weights[child], out=row)
         if len(above) > 1:
             row += row > 0
-    return [row.tobytes() for row in weights]
+    return weights

@@ -1,0 +1,99 @@
+"""What kind of network each one is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from phylodb.compare.given import all_networks, common_view
+from phylodb.compare.metrics import require_rooted
+from phylodb.compare.naming import labelled_newick, node_names
+from phylodb.compare.shown import SHOWN, Representation
+from phylodb.errors import require_choice
+from phylodb.formats.reading import NetworkLike
+from phylodb.network.classes import traits
+from phylodb.network.graph import View
+from phylodb.network.normal import chosen_form
+from phylodb.network.timing import time_assignment
+from phylodb.network.topology import Topology, topology_of
+from phylodb.results import AboutTopology
+
+
+@dataclass(frozen=True)
+class Description(AboutTopology):
+    """Nodes go by their numbers in the canonical form, leaves first.
+
+    `node_names` names them, and `labelled` is extended Newick with those names. `times` is the
+    earliest time assignment of a rooted, time-consistent network. `root_components`, in the
+    semidirected view, are the sets of nodes where a root can lie.
+    """
+
+    view: View
+    taxa: tuple[str, ...]
+    leaves: int
+    nodes: int
+    edges: int
+    roots: int
+    hybrids: int
+    level: int
+    classes: tuple[str, ...]
+    labelled: str
+    node_names: tuple[str, ...]
+    times: tuple[int, ...] | None
+    root_components: tuple[tuple[int, ...], ...] | None
+    representation: Representation | None
+
+
+@dataclass(frozen=True)
+class Descriptions:
+    view: View
+    networks: tuple[Description, ...]
+
+
+def describe(
+    networks: NetworkLike | Sequence[NetworkLike],
+    *,
+    show: str | None = None,
+    view: View | None = None,
+    pop_bubbles: bool = False,
+    as_written: bool = False,
+) -> Descriptions:
+    """The key, size and classes of each network, and the representation that `show` names.
+
+    `show` is `mu`, `mu-extended`, `nested`, `path-lengths`, `tripartitions`, `displayed-trees` or
+    `reduced`, which need the rooted view; or `edge-mu`, `edge-mu-extended` or `completion`, which
+    switch to the semidirected view.
+    """
+    form, given = chosen_form(pop_bubbles, as_written), all_networks(networks)
+    view = common_view(given, view)
+    if show is not None:
+        require_choice("representation", show, SHOWN)
+        if SHOWN[show].view == "rooted":
+            require_rooted(f"--show {show}", view)
+        view = SHOWN[show].view
+    topologies = [topology_of(network, view, form) for network in given]
+    described = {topology: _description(topology, show) for topology in dict.fromkeys(topologies)}
+    return Descriptions(view, tuple(described[topology] for topology in topologies))
+
+
+def _description(topology: Topology, show: str | None) -> Description:
+    found, rooted = traits(topology), topology.view == "rooted"
+    times = time_assignment(topology) if rooted else None
+    components: dict[int, list[int]] = {}
+    for node, root in sorted(topology.root_of.items()):
+        components.setdefault(root, []).append(node)
+    return Description(
+        topology=topology,
+        view=topology.view,
+        taxa=topology.taxa,
+        leaves=len(topology.labels),
+        nodes=len(topology.children),
+        edges=sum(map(len, topology.children)),
+        roots=len(components),
+        hybrids=found.hybrids,
+        level=found.level,
+        classes=found.classes,
+        labelled=labelled_newick(topology),
+        node_names=node_names(topology),
+        times=None if times is None else tuple(times),
+        root_components=None if rooted else tuple(map(tuple, components.values())),
+        representation=None if show is None else SHOWN[show].of(topology),
+    )

@@ -1,0 +1,95 @@
+"""The distances among all the networks of a file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from phylodb.compare.comparison import DistanceOptions, chosen_comparison
+from phylodb.compare.given import all_networks
+from phylodb.compare.pairwise import Distances
+from phylodb.errors import LimitError
+from phylodb.formats.reading import NetworkLike
+from phylodb.network.graph import View
+from phylodb.parallel import Workers
+
+# The matrix of so many takes 3.2 GB.
+MOST_NETWORKS = 20_000
+_LARGEST_LISTED_NUMBER = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceMatrix:
+    """`distances` is a numpy array with a row for each network, in the order given.
+
+    `non_isomorphic_zeros` counts the pairs that are at distance 0 though their keys differ.
+    """
+
+    metric: str
+    view: View
+    norm: int
+    weighted: bool
+    penalty: float | None
+    normalise: str | None
+    non_isomorphic_zeros: int
+    names: tuple[str, ...]
+    keys: tuple[str, ...]
+    distances: Distances
+
+    def tsv_lines(self) -> Iterator[str]:
+        """A header, then each network's name and its row."""
+        yield "\t".join(["network", *self.names])
+        for name, row in zip(self.names, self._rows("\t")):
+            yield f"{name}\t{row}"
+
+    def phylip_lines(self) -> Iterator[str]:
+        """The square form, with names of ten characters, which strict readers need."""
+        yield f"{len(self.names):5}"
+        for name, row in zip(self.names, self._rows(" ")):
+            yield f"{name:10} {row}"
+
+    def _rows(self, separator: str) -> Iterator[str]:
+        largest = self.distances.max()
+        if self.distances.dtype.kind == "i" and largest <= _LARGEST_LISTED_NUMBER:
+            texts = np.array([str(number) for number in range(largest + 1)], object)
+            return (separator.join(texts[row].tolist()) for row in self.distances)
+        return (separator.join(map(str, row.tolist())) for row in self.distances)
+
+
+def matrix(
+    networks: NetworkLike | Sequence[NetworkLike],
+    metric: str | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[DistanceOptions],
+) -> DistanceMatrix:
+    """Every pair's `distance`, with the same options. Rows are named net1, net2, ...
+
+    `jobs` bounds the worker processes; `scheduler` is the address of a Dask scheduler.
+    """
+    given = all_networks(networks)
+    if len(given) > MOST_NETWORKS:
+        raise LimitError(
+            f"a matrix is limited to {MOST_NETWORKS:,} networks, and there are {len(given):,}; "
+            "thin or deduplicate them first"
+        )
+    comparison = chosen_comparison(given, metric, **options)
+    with Workers(jobs, scheduler) as workers:
+        topologies, distances = comparison.run(given, workers)
+    keys = tuple(topology.key for topology in topologies)
+    copies = np.unique(keys, return_inverse=True)[1]
+    zeros = sum(np.count_nonzero(copies[row == 0] != own) for own, row in zip(copies, distances))
+    return DistanceMatrix(
+        metric=comparison.metric.name,
+        view=comparison.metric.view,
+        norm=comparison.norm,
+        weighted=comparison.weighted,
+        penalty=comparison.penalty,
+        normalise=comparison.normalise,
+        non_isomorphic_zeros=int(zeros) // 2,
+        names=tuple(f"net{place}" for place in range(1, len(keys) + 1)),
+        keys=keys,
+        distances=distances,
+    )

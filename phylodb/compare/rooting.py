@@ -1,0 +1,34 @@
+"""The rooted networks that a semidirected network stands for."""
+
+from collections.abc import Iterable, Iterator
+
+from phylodb.formats.reading import NetworkLike, network_from
+from phylodb.network.graph import Network, taxon_name
+from phylodb.network.mixed import rerooted, rooted_partners
+from phylodb.network.normal import chosen_form
+
+
+def reroot(
+    network: NetworkLike,
+    outgroup: str | Iterable[str],
+    *,
+    pop_bubbles: bool = False,
+    as_written: bool = False,
+) -> Network:
+    """The network rooted on the edge between the outgroup and the other taxa.
+
+    Lengths and gammas are kept. No root can lie below a hybrid, so such an outgroup is refused.
+    """
+    names = [outgroup] if isinstance(outgroup, str) else outgroup
+    form = chosen_form(pop_bubbles, as_written)
+    return rerooted(network_from(network), [taxon_name(name) for name in names], form)
+
+
+def partners(
+    network: NetworkLike, *, pop_bubbles: bool = False, as_written: bool = False
+) -> Iterator[Network]:
+    """Each rooting at one node of every root component (Maxfield, Xu and Ané 2025).
+
+    Their number is the product of the components' sizes, so they come one at a time.
+    """
+    return rooted_partners(network_from(network), chosen_form(pop_bubbles, as_written))
