@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from phylodb.errors import LimitError, NetworkError, ParseError, require_choice, warn
+from phylodb.errors import ParseError, require_choice, warn
 from phylodb.formats.records import Chain
 from phylodb.formats.writers.stream import Weighted
 from phylodb.network.graph import VIEWS, View
@@ -29,10 +29,10 @@ def weighted_samples(
         for record in chain.records():
             try:
                 network = chain.network(record)
-            except (ParseError, NetworkError, LimitError) as error:
+            except ParseError as error:
                 if not skip_invalid:
                     raise
-                warn(f"left out: {error}")
+                warn(f"left out {error}")
                 continue
             network = replace(network, view=view or network.view)
             if pop_bubbles:

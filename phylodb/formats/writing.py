@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from phylodb.errors import require_choice
 from phylodb.formats.atomic import replacing
+from phylodb.formats.reading import networks_from
 from phylodb.formats.writers.dot import dot_lines
 from phylodb.formats.writers.edge_table import edge_table_lines
 from phylodb.formats.writers.graphml import graphml_lines
@@ -53,7 +54,7 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
     # Without a name or a time in the header, equal networks give equal files.
     ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
     ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
-    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115
 }
 
 
@@ -94,6 +95,4 @@ def _samples(networks: Writable | Iterable[Writable]) -> Iterator[Weighted]:
         elif isinstance(item, Topology):
             yield Weighted(item.network())
         else:
-            from phylodb.formats.reading import networks_from
-
             yield from map(Weighted, networks_from(item))

@@ -1,0 +1,21 @@
+"""How to cite a version of an entry."""
+
+from urllib.parse import quote
+
+from phylodb.store.archive.accessions import Accession
+from phylodb.store.archive.description import Description
+
+
+def citation(description: Description, accession: Accession, key: str, retracted: bool) -> str:
+    """One line. The accession is this archive's own; the key names the topology anywhere."""
+    year = f"({description.year})" if description.year else ""
+    credit = f"{'; '.join(description.authors)} {year}".strip()
+    sentences = [
+        credit if description.authors else "",
+        description.title if description.authors else f"{description.title} {year}".strip(),
+        f"Phylogenetic network {accession}{' (retracted)' if retracted else ''}, key {key}",
+    ]
+    parts = [text if text[-1] in ".?!" else text + "." for text in sentences if text]
+    if description.doi:
+        parts.append("https://doi.org/" + quote(description.doi, safe="/():;"))
+    return " ".join(" ".join(parts).split())

@@ -1,0 +1,258 @@
+"""`db.archive`: all that a curator does, each change in one transaction."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Unpack
+
+from sqlalchemy import Connection
+
+from phylodb.errors import ConflictError, UsageError
+from phylodb.formats.reading import NetworkLike
+from phylodb.network.graph import View
+from phylodb.network.normal import chosen_form
+from phylodb.posterior.selection import Selection
+from phylodb.store.archive import synonyms as synonymy
+from phylodb.store.archive.accessions import Accession, is_accession, parse_accession
+from phylodb.store.archive.deposit import Deposit, Manifest
+from phylodb.store.archive.description import Description, Details
+from phylodb.store.archive.entries import Entry, description_in, load_entry
+from phylodb.store.archive.history import Change, entry_history
+from phylodb.store.archive.promotion import promoted
+from phylodb.store.archive.search import Filters, search_entries
+from phylodb.store.archive.signature import Signature, next_number
+from phylodb.store.archive.submission import Submission, submitted
+from phylodb.store.archive.synonyms import Synonym
+from phylodb.store.archive.tables import entry_retraction, entry_version
+from phylodb.store.archive.versions import (
+    Version,
+    require_new,
+    store_versions,
+    warn_of_similar_taxa,
+)
+
+if TYPE_CHECKING:
+    from phylodb.store.database import Database
+
+
+class Archive:
+    """Curated networks under accessions. Nothing in it is ever changed or deleted, only added to.
+
+    Every change records its `curator` (by default PHYLODB_CURATOR, else the login name), the time
+    and a `reason`. `**details` are authors, year, doi, method, licence, tags, notes and metadata.
+    """
+
+    def __init__(self, database: "Database") -> None:
+        self._database = database
+
+    def add(
+        self,
+        network: NetworkLike,
+        *,
+        title: str,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+        allow_duplicate: bool = False,
+        curator: str | None = None,
+        reason: str | None = None,
+        **details: Unpack[Details],
+    ) -> Entry:
+        """A new entry. A ConflictError names any entry that is isomorphic to it."""
+        description = Description().updated(title, **details)
+        signature = Signature.of(curator, reason or "first deposit")
+        submission = self._submitted(network).seen_as(view, chosen_form(pop_bubbles, as_written))
+        return self._add(submission, description, signature, allow_duplicate)
+
+    def promote(
+        self,
+        collection: str,
+        topology: int | str = 1,
+        *,
+        title: str,
+        burnin: int | str | None = None,
+        thin: int = 1,
+        view: View | None = None,
+        allow_duplicate: bool = False,
+        curator: str | None = None,
+        reason: str | None = None,
+        **details: Unpack[Details],
+    ) -> Entry:
+        """A new entry for a collection's topology, chosen by its rank in the summary or its key.
+
+        Its provenance keeps the topology's frequency, the burn-in and the files' checksums.
+        """
+        description = Description().updated(title, **details)
+        signature = Signature.of(curator, reason or "promoted from a collection")
+        with self._database.reading() as connection:
+            submission = promoted(connection, collection, topology, view, Selection(burnin, thin))
+        return self._add(submission, description, signature, allow_duplicate)
+
+    def deposit(
+        self,
+        manifest: str | os.PathLike[str],
+        *,
+        dry_run: bool = False,
+        view: View | None = None,
+        pop_bubbles: bool = False,
+        as_written: bool = False,
+        allow_duplicate: bool = False,
+        curator: str | None = None,
+        reason: str | None = None,
+    ) -> Deposit:
+        """An entry for each row of a CSV or TSV file, or none if any row is faulty."""
+        signature = Signature.of(curator, reason or "deposited from a manifest")
+        rows = Manifest(manifest, view, chosen_form(pop_bubbles, as_written))
+        with self._database.reading() if dry_run else self._database.writing() as connection:
+            return rows.deposit(connection, signature, allow_duplicate, dry_run)
+
+    def revise(
+        self,
+        accession: str,
+        network: NetworkLike | None = None,
+        *,
+        reason: str,
+        title: str | None = None,
+        view: View | None = None,
+        pop_bubbles: bool | None = None,
+        as_written: bool | None = None,
+        allow_duplicate: bool = False,
+        curator: str | None = None,
+        **details: Unpack[Details],
+    ) -> Entry:
+        """A new version, which keeps all that is not given.
+
+        `accession` names the version that the curator saw, such as PN000001.2; a bare accession
+        stands for version 1. If that is no longer the latest, the result is a ConflictError.
+        """
+        signature = Signature.of(curator, reason)
+        replacement = None if network is None else self._submitted(network)
+        number, seen = parse_accession(accession)
+        with self._database.writing() as connection:
+            old = _latest(connection, Accession(number, 1 if seen is None else seen))
+            kept = Submission(old.deposited, old.newick, old.view, old.form, old.provenance)
+            keeps_form = pop_bubbles is None and as_written is None
+            form = old.form if keeps_form else chosen_form(bool(pop_bubbles), bool(as_written))
+            # Bare Newick counts as rooted only by default, which is no reason to change the view.
+            view = view or ("semidirected" if old.view == "semidirected" else None)
+            submission = (
+                replacement.renamed(synonymy.synonym_map(connection)) if replacement else kept
+            )
+            before = description_in(vars(old))
+            version = Version(
+                Accession(number, old.version + 1),
+                submission.seen_as(view, form),
+                before.updated(title, **details),
+            )
+            if version.submission.says_the_same_as(kept) and version.description == before:
+                raise UsageError(f"the revision would change nothing in {old.versioned}")
+            is_vetted = allow_duplicate or version.submission.key == old.key
+            return _stored(connection, version, signature, allow_duplicate=is_vetted)
+
+    def retract(self, accession: str, *, reason: str, curator: str | None = None) -> Entry:
+        """Leave a tombstone. Searches pass over the entry, but its accession keeps its meaning."""
+        signature, named = Signature.of(curator, reason), parse_accession(accession)
+        with self._database.writing() as connection:
+            _latest(connection, named)
+            tombstone = signature.on(connection, {"number": named.number})
+            connection.execute(entry_retraction.insert(), tombstone)
+            return load_entry(connection, accession)
+
+    def show(self, accession: str) -> Entry:
+        """The version that is named, else the latest, even of a retracted entry."""
+        with self._database.reading() as connection:
+            return load_entry(connection, accession)
+
+    def history(self, accession: str) -> tuple[Change, ...]:
+        """Every change to the entry, oldest first."""
+        with self._database.reading() as connection:
+            return entry_history(connection, accession)
+
+    def search(self, words: str | None = None, **filters: Unpack[Filters]) -> tuple[Entry, ...]:
+        """The latest versions that have all the words and pass all the filters, best first.
+
+        Words are stemmed as English; "a phrase", `or` and -word work as in a web search. The
+        filters are taxa, tags, classes, year, doi, retracted, limit and offset.
+        """
+        with self._database.reading() as connection:
+            return search_entries(connection, words, filters)
+
+    def list(self, **filters: Unpack[Filters]) -> tuple[Entry, ...]:
+        """As `search` without words, in the order of accessions."""
+        return self.search(None, **filters)
+
+    def synonyms(self, *, history: bool = False) -> tuple[Synonym, ...]:
+        """The synonyms in force, by name; or every change to them, oldest first."""
+        with self._database.reading() as connection:
+            return (synonymy.synonym_history if history else synonymy.current_synonyms)(connection)
+
+    def add_synonyms(
+        self, synonyms: Mapping[str, str], *, curator: str | None = None, reason: str | None = None
+    ) -> tuple[Synonym, ...]:
+        """From now on, read each key as its value in deposits, imports and queries.
+
+        Returns those that are new.
+        """
+        signature = Signature.of(curator, reason or "synonym added")
+        with self._database.writing() as connection:
+            return synonymy.add_synonyms(connection, synonyms, signature)
+
+    def remove_synonyms(
+        self, names: str | Iterable[str], *, curator: str | None = None, reason: str | None = None
+    ) -> tuple[Synonym, ...]:
+        """From now on, take these names as they are written. Returns the changes."""
+        signature = Signature.of(curator, reason or "synonym removed")
+        with self._database.writing() as connection:
+            listed = [names] if isinstance(names, str) else names
+            return synonymy.remove_synonyms(connection, listed, signature)
+
+    def _submitted(self, network: NetworkLike) -> Submission:
+        if isinstance(network, str) and _names_stored_network(network):
+            return Submission.of(self._database.resolve(network), copy_of=network)
+        return submitted(network)
+
+    def _add(
+        self,
+        submission: Submission,
+        description: Description,
+        signature: Signature,
+        allow_duplicate: bool,
+    ) -> Entry:
+        with self._database.writing() as connection:
+            accession = Accession(next_number(connection, entry_version), 1)
+            renamed = submission.renamed(synonymy.synonym_map(connection))
+            version = Version(accession, renamed, description)
+            return _stored(connection, version, signature, allow_duplicate)
+
+
+def _names_stored_network(text: str) -> bool:
+    """Whether it is a key or an accession. A file of that name goes first."""
+    is_key = re.fullmatch(r"[0-9a-fA-F]{8,32}", text) is not None
+    return (is_key or is_accession(text)) and not os.path.exists(text)
+
+
+def _stored(
+    connection: Connection, version: Version, signature: Signature, allow_duplicate: bool
+) -> Entry:
+    if not allow_duplicate:
+        require_new(connection, version)
+    warn_of_similar_taxa(connection, [version])
+    store_versions(connection, [version], signature)
+    return load_entry(connection, str(version.accession))
+
+
+def _latest(connection: Connection, seen: Accession) -> Entry:
+    """The entry, if it is still as the curator saw it."""
+    entry = load_entry(connection, str(seen))
+    if tombstone := entry.retraction:
+        raise ConflictError(
+            f"{entry.accession} was retracted by {tombstone.curator} and cannot be changed: "
+            f"{tombstone.reason}"
+        )
+    if entry.version != entry.latest_version:
+        latest = load_entry(connection, entry.accession)
+        raise ConflictError(
+            f"{entry.accession} is at version {latest.version}, made by {latest.curator} "
+            f"({latest.reason}); look at that version, then name it: {latest.versioned}"
+        )
+    return entry

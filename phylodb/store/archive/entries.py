@@ -1,0 +1,189 @@
+"""Entries as they are read from the archive."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, Select, case, func, select
+
+from phylodb.errors import NotFoundError, warn
+from phylodb.formats.newick import parse_newick
+from phylodb.network.classes import Traits
+from phylodb.network.graph import Network, View
+from phylodb.network.normal import Form
+from phylodb.store.archive.accessions import Accession, parse_accession
+from phylodb.store.archive.citation import citation
+from phylodb.store.archive.description import Description
+from phylodb.store.archive.tables import ENTRY_TOPOLOGY, IS_LIVE, entry_retraction, entry_version
+from phylodb.store.schema import taxon_set, topology
+
+
+@dataclass(frozen=True)
+class Retraction:
+    curator: str
+    time: datetime
+    reason: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One version of an entry.
+
+    `deposited` is the text that was handed in, and `newick` the same network with synonyms
+    applied. `curator`, `time` and `reason` are this version's; a retraction is the whole entry's.
+    """
+
+    accession: str
+    version: int
+    latest_version: int
+    key: str
+    newick: str
+    view: View
+    form: Form
+    taxa: tuple[str, ...]
+    hybrids: int
+    level: int
+    classes: tuple[str, ...]
+    title: str
+    authors: tuple[str, ...]
+    year: int | None
+    doi: str | None
+    method: str | None
+    licence: str | None
+    tags: tuple[str, ...]
+    notes: str | None
+    metadata: dict[str, Any]
+    deposited: str
+    provenance: dict[str, Any]
+    curator: str
+    time: datetime
+    reason: str
+    retraction: Retraction | None
+    citation: str
+
+    @property
+    def versioned(self) -> str:
+        """The name of this very version, such as PN000001.2."""
+        return f"{self.accession}.{self.version}"
+
+    @property
+    def network(self) -> Network:
+        return stored_network(self.newick, self.view)
+
+    def __repr__(self) -> str:
+        return f"<Entry {self.versioned} {self.title!r}{' retracted' if self.retraction else ''}>"
+
+
+def stored_network(newick: str, view: View) -> Network:
+    return replace(parse_newick(newick), view=view)
+
+
+def description_in(row: Mapping[Any, Any]) -> Description:
+    values = {field.name: row[field.name] for field in fields(Description)}
+    return Description(**values | {"authors": tuple(row["authors"]), "tags": tuple(row["tags"])})
+
+
+_sibling = entry_version.alias("sibling")
+_latest_version = select(func.max(_sibling.c.version)).where(
+    _sibling.c.number == entry_version.c.number
+)
+# Every version of every entry, with its topology in its own view.
+VERSIONS = (
+    select(
+        *(column for column in entry_version.c if column.name != "words"),
+        _latest_version.scalar_subquery().label("latest_version"),
+        topology.c.key,
+        topology.c.hybrids,
+        topology.c.level,
+        topology.c.classes,
+        taxon_set.c.taxa,
+        entry_retraction.c.curator.label("retracted_by"),
+        entry_retraction.c.time.label("retracted_at"),
+        entry_retraction.c.reason.label("retracted_for"),
+    )
+    .select_from(entry_version)
+    .join(topology, topology.c.id == case(ENTRY_TOPOLOGY, value=entry_version.c.view))
+    .join(taxon_set, taxon_set.c.id == topology.c.taxon_set_id)
+    .outerjoin(entry_retraction, entry_retraction.c.number == entry_version.c.number)
+)
+
+
+def selected_entries(connection: Connection, query: Select[Any]) -> tuple[Entry, ...]:
+    """The entries of a narrowing of VERSIONS: in its order, then by accession and version."""
+    rows = connection.execute(query.order_by(entry_version.c.number, entry_version.c.version))
+    return tuple(map(_entry, rows))
+
+
+def load_entry(connection: Connection, accession: str) -> Entry:
+    """The version that is named, else the latest."""
+    number, version = parse_accession(accession)
+    latest = connection.scalar(
+        select(func.max(entry_version.c.version)).where(entry_version.c.number == number)
+    )
+    if latest is None:
+        raise NotFoundError(f"the archive has no entry {Accession(number)}")
+    wanted = latest if version is None else version
+    query = VERSIONS.where(entry_version.c.number == number, entry_version.c.version == wanted)
+    for entry in selected_entries(connection, query):
+        return entry
+    if 1 <= wanted <= latest:
+        raise NotFoundError(f"{Accession(number, wanted)} is damaged; run `phylodb db verify`")
+    raise NotFoundError(f"{Accession(number)} has no version {wanted}; its latest is {latest}")
+
+
+def entry_network(connection: Connection, accession: str) -> Network:
+    """What an accession stands for. It keeps its meaning after a retraction, with a warning."""
+    entry = load_entry(connection, accession)
+    if entry.retraction:
+        warn(f"{entry.accession} is retracted: {entry.retraction.reason}")
+    return entry.network
+
+
+def entries_with(connection: Connection, view: View, topology_id: int) -> tuple[Entry, ...]:
+    """The unretracted entries whose latest version has this topology in this view."""
+    query = VERSIONS.where(IS_LIVE, ENTRY_TOPOLOGY[view] == topology_id)
+    return selected_entries(connection, query)
+
+
+def accessions_by_topology(
+    connection: Connection, view: View, topology_ids: Collection[int]
+) -> dict[int, list[str]]:
+    """As `entries_with`, for many topologies, and the accessions only."""
+    found: dict[int, list[str]] = {}
+    query = select(ENTRY_TOPOLOGY[view], entry_version.c.number).where(
+        IS_LIVE, ENTRY_TOPOLOGY[view] == func.any(list(topology_ids))
+    )
+    for topology_id, number in connection.execute(query.order_by("number")) if topology_ids else ():
+        found.setdefault(topology_id, []).append(str(Accession(number)))
+    return found
+
+
+def _entry(row: Row[Any]) -> Entry:
+    description = description_in(row._mapping)
+    retraction = None
+    if row.retracted_at is not None:
+        retraction = Retraction(row.retracted_by, row.retracted_at, row.retracted_for)
+    return Entry(
+        accession=str(Accession(row.number)),
+        version=row.version,
+        latest_version=row.latest_version,
+        key=row.key.hex,
+        newick=row.newick,
+        view=row.view,
+        form=row.form,
+        taxa=tuple(row.taxa),
+        hybrids=row.hybrids,
+        level=row.level,
+        classes=Traits(row.hybrids, row.level, row.classes).classes,
+        **vars(description),
+        deposited=row.deposited,
+        provenance=row.provenance,
+        curator=row.curator,
+        time=row.time,
+        reason=row.reason,
+        retraction=retraction,
+        citation=citation(
+            description, Accession(row.number, row.version), row.key.hex, retraction is not None
+        ),
+    )

@@ -1,0 +1,63 @@
+"""A topology of a collection as a submission to the archive, with where it came from."""
+
+import re
+
+from sqlalchemy import Connection
+
+from phylodb.errors import NotFoundError, UsageError, excerpt
+from phylodb.network.graph import View
+from phylodb.posterior.selection import Selection
+from phylodb.posterior.summary import Summary, TopologyFrequency
+from phylodb.store.archive.submission import Submission
+from phylodb.store.collections import collection_row, provenance
+from phylodb.store.counting import summary_of
+
+_KEY = re.compile(r"[0-9a-f]{8,32}")
+_RANK = re.compile(r"[0-9]{1,7}")
+
+
+def promoted(
+    connection: Connection, name: str, topology: int | str, view: View | None, selection: Selection
+) -> Submission:
+    """The provenance is a copy, so it outlives the collection."""
+    collection = collection_row(connection, name)
+    summary = summary_of(connection, collection, view or collection.view, selection, 0.95)
+    chosen = _chosen(summary, str(topology).strip().lower(), name)
+    files = [
+        {
+            "chain": each.chain,
+            "file": each.file,
+            "format": each.format,
+            "checksum": each.checksum,
+            "burnin": summary.chains[each.chain - 1].burnin,
+        }
+        for each in provenance(connection, name)
+    ]
+    submission = Submission.of(
+        chosen.topology.network(),
+        collection=collection.name,
+        rank=chosen.rank,
+        count=chosen.count,
+        frequency=chosen.frequency,
+        samples=summary.samples,
+        thin=summary.thin,
+        files=files,
+    )
+    return submission.seen_as(summary.view, summary.form)
+
+
+def _chosen(summary: Summary, wanted: str, name: str) -> TopologyFrequency:
+    if _RANK.fullmatch(wanted):
+        if not 1 <= int(wanted) <= summary.distinct:
+            raise NotFoundError(f"the ranks in {excerpt(name)} go from 1 to {summary.distinct:,}")
+        return summary.topologies[int(wanted) - 1]
+    if not _KEY.fullmatch(wanted):
+        raise UsageError(f"{excerpt(wanted)} is neither a rank nor 8 or more digits of a key")
+    found = [row for row in summary.topologies if row.key.startswith(wanted)]
+    if len(found) > 1:
+        raise UsageError(f"several keys start with {wanted}; give more digits")
+    if not found:
+        raise NotFoundError(
+            f"no sample of {excerpt(name)} after the burn-in has the {summary.view} key {wanted}"
+        )
+    return found[0]

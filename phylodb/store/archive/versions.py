@@ -1,0 +1,79 @@
+"""From a submitted network and its description to the rows of new versions."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from phylodb.errors import ConflictError, warn
+from phylodb.formats.names import warn_of_similar_names
+from phylodb.network.graph import VIEWS
+from phylodb.store.archive.accessions import Accession
+from phylodb.store.archive.description import Description
+from phylodb.store.archive.entries import VERSIONS, selected_entries
+from phylodb.store.archive.signature import Row, Signature
+from phylodb.store.archive.submission import Submission
+from phylodb.store.archive.tables import ENTRY_TOPOLOGY, IS_LIVE, entry_version
+from phylodb.store.archive.words import entry_words
+from phylodb.store.index.segments import catch_up
+from phylodb.store.schema import topology
+from phylodb.store.topologies import TopologyWriter, stored_taxa, topology_rows
+
+
+@dataclass(frozen=True)
+class Version:
+    accession: Accession
+    submission: Submission
+    description: Description
+
+
+def require_new(connection: Connection, version: Version) -> None:
+    """Refuse a topology that another entry has now; point out one that differs only in view."""
+    submission = version.submission
+    unrooted = topology.alias("unrooted")
+    query = VERSIONS.join(unrooted, unrooted.c.id == ENTRY_TOPOLOGY["semidirected"]).where(
+        unrooted.c.key == submission.topologies["semidirected"].key,
+        entry_version.c.number != version.accession.number,
+        IS_LIVE,
+    )
+    related = selected_entries(connection, query)
+    if same := [entry.accession for entry in related if entry.key == submission.key]:
+        raise ConflictError(
+            f"the network is isomorphic to {', '.join(same)}; pass --allow-duplicate to keep both"
+        )
+    if others := [entry.accession for entry in related if entry.view != submission.view]:
+        warn(f"apart from the root's place, the network is the same as {', '.join(others)}")
+
+
+def warn_of_similar_taxa(connection: Connection, versions: Iterable[Version]) -> None:
+    taxa = {taxon for version in versions for taxon in version.submission.network.taxa}
+    warn_of_similar_names(taxa, stored_taxa(connection))
+
+
+def store_versions(
+    connection: Connection, versions: Sequence[Version], signature: Signature
+) -> None:
+    rows = [
+        {
+            "number": version.accession.number,
+            "version": version.accession.version,
+            **{f: getattr(version.submission, f) for f in Submission.__dataclass_fields__},
+            **vars(version.description),
+        }
+        for version in versions
+    ]
+    signed = zip(signature.on(connection, *rows), derived_columns(connection, versions))
+    connection.execute(entry_version.insert(), [row | derived for row, derived in signed])
+
+
+def derived_columns(connection: Connection, versions: Sequence[Version]) -> list[Row]:
+    """Stores the versions' topologies where they are new."""
+    topologies = [version.submission.topologies[view] for version in versions for view in VIEWS]
+    rows, writer = topology_rows(topologies), TopologyWriter(connection)
+    ids = iter(writer.ids([row.key for row in rows], {row.key: row for row in rows}.__getitem__))
+    catch_up(connection, groups=writer.groups)
+    return [
+        {ENTRY_TOPOLOGY[view].name: next(ids) for view in VIEWS}
+        | {"words": entry_words(version.description, version.submission.network.taxa)}
+        for version in versions
+    ]
