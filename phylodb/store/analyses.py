@@ -18,10 +18,14 @@ from phylodb.store.collections import (
 from phylodb.store.transactions import Transactions
 
 if TYPE_CHECKING:
+    from phylodb.formats.reading import NetworkLike
     from phylodb.formats.records import Chain
     from phylodb.formats.writing import Weighted
+    from phylodb.posterior.convergence import Diagnosis
+    from phylodb.posterior.parameters import Parameters
     from phylodb.posterior.sources import SampleOptions, StoredChains
     from phylodb.posterior.summary import Summary
+    from phylodb.posterior.support import Support
     from phylodb.store.playback import Sample
 
 
@@ -74,6 +78,41 @@ class Analyses(Transactions):
         forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
         options: SampleOptions = {"burnin": burnin, "thin": thin, "view": view, **forms}
         return dedupe(self.stored_chains(name), credible=credible, **options)
+
+    def support(
+        self, name: str, *, onto: "NetworkLike | None" = None, **options: Unpack["SampleOptions"]
+    ) -> "Support":
+        """As `phylodb.support`, for a collection."""
+        from phylodb.posterior.support import support
+
+        return support(self.stored_chains(name), onto=onto, **options)
+
+    def diagnose(self, name: str, **options: Unpack["SampleOptions"]) -> "Diagnosis":
+        """As `phylodb.diagnose`, for a collection."""
+        from phylodb.posterior.convergence import diagnose
+
+        return diagnose(self.stored_chains(name), **options)
+
+    def parameters(
+        self,
+        name: str,
+        *,
+        top: int = 1,
+        topology: "NetworkLike | None" = None,
+        **options: Unpack["SampleOptions"],
+    ) -> "Parameters":
+        """As `phylodb.parameters`, for a collection."""
+        from phylodb.posterior.parameters import parameters
+
+        return parameters(self.stored_chains(name), top=top, topology=topology, **options)
+
+    def credible_networks(
+        self, name: str, *, credible: float = 0.95, **options: Unpack["SampleOptions"]
+    ) -> list[Network]:
+        """As `phylodb.credible_networks`, for a collection."""
+        from phylodb.posterior.credible import credible_networks
+
+        return credible_networks(self.stored_chains(name), credible=credible, **options)
 
     def samples(self, name: str) -> Iterator["Sample"]:
         """Every sample with its original text, weight and scores, in order."""

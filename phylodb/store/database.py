@@ -26,6 +26,7 @@ from phylodb.store.collections import (
 )
 from phylodb.store.filters import chosen_filter, several
 from phylodb.store.location import Location
+from phylodb.store.safekeeping import Safekeeping
 
 if TYPE_CHECKING:
     from phylodb.posterior.identify import Progress
@@ -43,7 +44,7 @@ def connect(location: Location = None) -> "Database":
     return Database(location)
 
 
-class Database(Analyses):
+class Database(Analyses, Safekeeping):
     """An open repository, safe to share between threads. Options are the flags of the same name."""
 
     def import_files(

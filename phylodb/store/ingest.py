@@ -124,13 +124,14 @@ class _Importer:
         self._earlier = {row.id: row for row in chain_rows(connection, target.id)}
         imports = select(schema.chain_import.c.checksum, schema.chain_import.c.file)
         imports = imports.join(schema.chain).filter_by(collection_id=target.id)
-        self._files: dict[str, str] = dict(connection.execute(imports).tuples().all())
+        self._files: dict[str, str] = {
+            row.checksum: row.file for row in connection.execute(imports)
+        }
         self._changed: list[int] = []
         self._sample_replaced = False
 
     def store(self, chain: Chain) -> ImportedFile:
         file = _printable(str(chain.path.absolute()) if chain.path else chain.name)
-        # Taken first: if the file grows meanwhile, its next import must not seem a repeat.
         checksum = chain.checksum()
         overlap = None
         if not self._options.allow_duplicate:

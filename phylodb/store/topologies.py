@@ -6,7 +6,7 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert
 
 from phylodb.compare.stored_mu import stored_mu
 from phylodb.compare.tokens import nested_hashes
@@ -145,4 +145,4 @@ def load_taxa(connection: Connection, ids: Iterable[int]) -> dict[int, tuple[str
 
 
 def stored_taxa(connection: Connection) -> list[str]:
-    return list(connection.scalars(select(schema.taxon_set.c.taxa.column_valued()).distinct()))
+    return [row[0] for row in bulk.fetch(connection, "SELECT DISTINCT unnest(taxa) FROM taxon_set")]
