@@ -1,13 +1,15 @@
 """Streams the kept samples of some chains, each with the number of its topology."""
 
+import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple, overload
 
-from phylodb.errors import NetworkError, PhylodbWarning, some_of, warn
-from phylodb.formats.names import similar_names
+from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, some_of
+from phylodb.formats.names import warn_of_similar_names
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
@@ -16,7 +18,7 @@ from phylodb.parallel import Workers
 from phylodb.posterior.identify import Progress, identify
 from phylodb.posterior.identity import Gammas
 from phylodb.posterior.selection import Selection, require_samples_left
-from phylodb.posterior.summary import ChainCounts, Summary, summarise
+from phylodb.posterior.summary import Analysis, ChainCounts, Summary, analysis_of, summarise
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,16 @@ class TopologyTable(Sequence[Topology]):
             self.hybrids.append(len(topology.hybrid_nodes))
         return number
 
+    def with_key(self, prefix: str) -> int:
+        numbers = [number for number, key in enumerate(self.keys) if key.startswith(prefix)]
+        if len(numbers) > 1:
+            raise NetworkError(f"several keys start with {prefix}; give more digits")
+        if not numbers:
+            raise NotFoundError(
+                f"no kept sample has the topology {prefix} in the {self._view} view"
+            )
+        return numbers[0]
+
     def taxa(self, number: int) -> tuple[str, ...]:
         return self._taxa[number]
 
@@ -89,7 +101,7 @@ class Tally:
     """Counts topologies while `samples` is read. Burn-in is checked for faults like the rest."""
 
     def __init__(self, posterior: Posterior, workers: Workers) -> None:
-        self.posterior, self._workers = posterior, workers
+        self.posterior, self.workers = posterior, workers
         self.topologies = TopologyTable(posterior.view)
         self.chains: list[ChainCounts] = []
 
@@ -99,15 +111,23 @@ class Tally:
                 if same_taxa and len(self.topologies.taxon_sets) > 1:
                     raise NetworkError(self._taxa_differ(chain))
                 yield kept
-        for message in similar_names(set[str]().union(*self.topologies.taxon_sets)):
-            warn(message)
+        warn_of_similar_names(set[str]().union(*self.topologies.taxon_sets))
 
     def count(self) -> "Tally":
         for _ in self.samples():
             pass
         return self
 
-    def summary(self, credible: float) -> Summary:
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        """Those of the first sample kept."""
+        return self.topologies.taxa(0)
+
+    def analysis(self) -> Analysis:
+        posterior = self.posterior
+        return analysis_of(self.chains, posterior.view, posterior.form, posterior.selection.thin)
+
+    def summary(self, credible: float = 0.95) -> Summary:
         table, posterior = self.topologies, self.posterior
         return summarise(
             table,
@@ -131,7 +151,7 @@ class Tally:
             chain,
             posterior.view,
             posterior.form,
-            self._workers,
+            self.workers,
             skip_invalid=posterior.skip_invalid,
             progress=posterior.progress,
             gammas=gammas,
@@ -159,19 +179,29 @@ class Tally:
         posterior = self.posterior
         if not posterior.skip_invalid:
             return sum(1 for _ in chain.records())
-        with warnings.catch_warnings(action="ignore", category=PhylodbWarning):
-            batches = identify(chain, "rooted", posterior.form, self._workers, skip_invalid=True)
+        with already_warned():
+            batches = identify(chain, "rooted", posterior.form, self.workers, skip_invalid=True)
             return sum(len(batch.index) for batch in batches)
 
     def _taxa_differ(self, chain: Chain) -> str:
-        first, other = map(set, self.topologies.taxon_sets[:2])
-        differences = [
-            f"{verb} {some_of(names)}"
-            for verb, names in (("lacks", first - other), ("has", other - first))
-            if names
-        ]
+        differences = taxon_differences(*self.topologies.taxon_sets[:2])
         return (
-            f"the samples are on different taxa: unlike the first of "
-            f"{self.posterior.chains[0].name}, one of {chain.name} {' and '.join(differences)}; "
-            "--taxon-map renames taxa"
+            f"the samples are on different taxa: beside the first of {self.posterior.chains[0].name}"
+            f", one of {chain.name} {differences}; --taxon-map renames taxa"
         )
+
+
+def is_key(text: str) -> bool:
+    return re.fullmatch("[0-9a-f]{8,32}", text) is not None
+
+
+def taxon_differences(expected: Iterable[str], found: Iterable[str]) -> str:
+    """Such as `lacks 'a' and adds 'b'`."""
+    before, after = set(expected), set(found)
+    changes = ("lacks", before - after), ("adds", after - before)
+    return " and ".join(f"{verb} {some_of(names)}" for verb, names in changes if names)
+
+
+def already_warned() -> AbstractContextManager[None]:
+    """For a second pass over samples, which would only repeat the warnings of the other."""
+    return warnings.catch_warnings(action="ignore", category=PhylodbWarning)

@@ -1,0 +1,355 @@
+"""Commands that analyse the samples of files or of a collection."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from phylodb.cli import options, posterior_tables
+from phylodb.cli.output import counted, notice, progress
+from phylodb.cli.posterior_tables import heading as heading
+from phylodb.errors import NotFoundError, UsageError
+
+if TYPE_CHECKING:
+    from phylodb.network.graph import Network
+    from phylodb.posterior.sources import SampleOptions, Sources
+    from phylodb.posterior.summary import Summary
+    from phylodb.store.database import Database
+
+commands = typer.Typer()
+
+Result = TypeVar("Result")
+
+Samples = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="NAME|FILE...",
+        help="A collection; or files or folders, each file a chain, or - for standard input.",
+    ),
+]
+Credible = Annotated[
+    float, typer.Option("--credible", metavar="P", help="The probability of the credible set.")
+]
+TopRows = Annotated[
+    int | None,
+    typer.Option(
+        "--top",
+        min=1,
+        metavar="N",
+        help=f"Rows to show. Default: {posterior_tables.ROWS} in a table, all with --tsv. "
+        "--json has all.",
+    ),
+]
+CredibleFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Also write the credible set here, as annotated extended Newick.",
+        readable=False,
+    ),
+]
+
+
+def _sample_options(
+    burnin: options.Burnin = None,
+    thin: options.Thin = 1,
+    view: options.ViewOption = None,
+    pop_bubbles: options.PopBubbles = False,
+    as_written: options.AsWritten = False,
+    format: options.FromFormat = None,
+    taxon_map: options.TaxonMap = None,
+    skip_invalid: options.SkipInvalid = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Its signature declares the flags that stand for the library's `SampleOptions`."""
+
+
+def with_sample_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the shared flags, which it receives together as its parameter `chosen`."""
+    shared = inspect.signature(_sample_options).parameters
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "chosen"]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        if given.get("json") and given.get("tsv"):
+            raise UsageError("choose one of --json and --tsv")
+        command(chosen={name: given.pop(name) for name in shared}, **given)
+
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+@contextmanager
+def given_samples(arguments: list[str]) -> Iterator["Sources"]:
+    """Files, unless the only argument names none: then a collection, and its database is open."""
+    if not _names_collection(arguments):
+        yield arguments
+        return
+    with options.open_database() as database:
+        yield _stored(database, arguments[0])
+
+
+@contextmanager
+def reading(chosen: "SampleOptions") -> Iterator["SampleOptions"]:
+    """The options, with a progress bar."""
+    with progress("Reading") as advance:
+        yield chosen | {"progress": advance}
+
+
+def _names_collection(arguments: list[str]) -> bool:
+    return len(arguments) == 1 and arguments != ["-"] and not os.path.lexists(arguments[0])
+
+
+def _stored(database: "Database", name: str) -> "Sources":
+    with _not_a_file():
+        return database.stored_chains(name)
+
+
+@contextmanager
+def _not_a_file() -> Iterator[None]:
+    try:
+        yield
+    except NotFoundError as error:
+        raise NotFoundError(f"no such file, and {error}") from None
+
+
+@commands.command()
+@with_sample_options
+def dedupe(
+    files: options.Files,
+    chosen: "SampleOptions",
+    top: TopRows = None,
+    credible: Credible = 0.95,
+    output: CredibleFile = None,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """Rank the distinct topologies in files by frequency, with no database.
+
+    Two samples have one topology exactly when their normal forms are isomorphic.
+
+    Examples:
+      phylodb dedupe run1.trees run2.trees --burnin 25%
+      phylodb dedupe bootsnaq.out --view rooted --json
+      phylodb dedupe run1.trees --credible 0.9 -o credible.nwk
+    """
+    posterior_tables.show_summary(_summary_of(files, chosen, credible, output), top, json, tsv)
+
+
+@commands.command()
+@with_sample_options
+def summary(
+    samples: Samples,
+    chosen: "SampleOptions",
+    top: TopRows = None,
+    credible: Credible = 0.95,
+    output: CredibleFile = None,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """Rank a collection's topologies, with the credible set, the numbers of hybrids and the medoid.
+
+    Given files, it does what `dedupe` does.
+
+    Examples:
+      phylodb summary run1 --burnin 25% --top 5
+      phylodb summary run1 --view semidirected --tsv
+      phylodb summary run1 --credible 0.9 -o credible.nwk
+    """
+    name = samples[0]
+    # A collection is often named after the folder that it came from.
+    like_folder = len(samples) == 1 and os.path.isdir(name) and Path(name).name == name
+    if not (like_folder or _names_collection(samples)):
+        result = _summary_of(samples, chosen, credible, output)
+    else:
+        with options.open_database() as database:
+            if like_folder and all(found.name != name for found in database.collections()):
+                result = _summary_of(samples, chosen, credible, output)
+            elif output:
+                result = _summary_of(_stored(database, name), chosen, credible, output)
+            else:
+                result = _stored_summary(database, name, chosen, credible)
+    posterior_tables.show_summary(result, top, json, tsv)
+
+
+def _summary_of(
+    sources: "Sources", chosen: "SampleOptions", credible: float, output: Path | None
+) -> "Summary":
+    if output is None:
+        from phylodb.posterior import frequencies
+
+        with reading(chosen) as settings:
+            return frequencies.dedupe(sources, credible=credible, **settings)
+    from phylodb.posterior.credible import summary_with_networks
+
+    _require_no_input(output, sources)
+    with reading(chosen) as settings:
+        result, networks = summary_with_networks(sources, credible, settings)
+    _write(networks, output)
+    return result
+
+
+def _stored_summary(
+    database: "Database", name: str, chosen: "SampleOptions", credible: float
+) -> "Summary":
+    if chosen["format"] or chosen["taxon_map"]:
+        raise UsageError("--from and --taxon-map apply to files, not to a collection")
+    with _not_a_file():
+        return database.summary(
+            name,
+            burnin=chosen["burnin"],
+            thin=chosen["thin"],
+            view=chosen["view"],
+            pop_bubbles=chosen["pop_bubbles"],
+            as_written=chosen["as_written"],
+            credible=credible,
+        )
+
+
+@commands.command()
+@with_sample_options
+def support(
+    samples: Samples,
+    chosen: "SampleOptions",
+    onto: Annotated[
+        str | None,
+        typer.Option(
+            "--onto",
+            metavar="NETWORK",
+            help="Put the frequencies on this network, and list the frequent hybridisations that "
+            f"it lacks. {options.NETWORK_HELP}",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Also write the --onto network here, with the frequencies as support.",
+            readable=False,
+        ),
+    ] = None,
+    top: TopRows = None,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """The frequency of each cluster, hybrid clade and hybridisation.
+
+    A cluster is the set of taxa below a node, or a split in the semidirected view. A hybridisation
+    is a hybrid clade with its major and minor sister clades.
+
+    Examples:
+      phylodb support run1 --burnin 25%
+      phylodb support bootsnaq.out --onto best.nwk -o supported.nwk
+    """
+    if output and onto is None:
+        raise UsageError("--output writes the network of --onto; give both")
+    with given_samples(samples) as sources:
+        from phylodb.posterior import support as library
+
+        if output:
+            _require_no_input(output, sources)
+        with reading(chosen) as settings:
+            result = _on_network(onto, lambda it: library.support(sources, onto=it, **settings))
+    if output and result.onto:
+        _write([result.onto.network], output)
+    posterior_tables.show_support(result, top, json, tsv)
+
+
+@commands.command()
+@with_sample_options
+def parameters(
+    samples: Samples,
+    chosen: "SampleOptions",
+    top: Annotated[
+        int, typer.Option("--top", min=1, metavar="N", help="The N most frequent topologies.")
+    ] = 1,
+    topology: Annotated[
+        str | None,
+        typer.Option(
+            "--topology", metavar="NETWORK", help=f"This one instead. {options.NETWORK_HELP}"
+        ),
+    ] = None,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+) -> None:
+    """The mean, median and 95% HPD of a topology's edge lengths, node heights and gammas.
+
+    Edges and nodes that an automorphism exchanges are pooled, and marked so.
+
+    Examples:
+      phylodb parameters run1 --burnin 25% --top 3
+      phylodb parameters run1.trees --topology best.nwk --tsv
+    """
+    with given_samples(samples) as sources:
+        from phylodb.posterior import parameters as library
+
+        with reading(chosen) as settings:
+            result = _on_network(
+                topology, lambda it: library.parameters(sources, top=top, topology=it, **settings)
+            )
+    posterior_tables.show_parameters(result, json, tsv)
+
+
+@commands.command()
+@with_sample_options
+def diagnose(
+    samples: Samples, chosen: "SampleOptions", json: options.Json = False, tsv: options.Tsv = False
+) -> None:
+    """Say whether chains have converged on one distribution of topologies.
+
+    A single chain is compared with itself, half against half. The exit code is 0 whatever the
+    verdict; --json has `converged`.
+
+    Examples:
+      phylodb diagnose run1 --burnin 25%
+      phylodb diagnose run1.trees run2.trees --json
+    """
+    with given_samples(samples) as sources:
+        from phylodb.posterior import convergence
+
+        with reading(chosen) as settings:
+            result = convergence.diagnose(sources, **settings)
+    posterior_tables.show_diagnosis(result, json, tsv)
+
+
+def _on_network(text: str | None, analyse: Callable[["Network | str | None"], Result]) -> Result:
+    """A key is looked up among the samples first, so that files need no database for it."""
+    from phylodb.posterior.samples import is_key
+
+    if text is None:
+        return analyse(None)
+    if not (options.names_stored_network(text) and is_key(text.lower())):
+        return analyse(options.given_network(text))
+    try:
+        return analyse(text.lower())
+    except NotFoundError as error:
+        try:
+            network = options.given_network(text)
+        except NotFoundError:
+            raise error from None
+    return analyse(network)
+
+
+def _require_no_input(output: Path, sources: "Sources") -> None:
+    for source in sources if isinstance(sources, list) else ():
+        if output.is_file() and os.path.exists(source) and output.samefile(source):
+            raise UsageError(f"--output would replace {source}, which is being read")
+
+
+def _write(networks: list["Network"], output: Path) -> None:
+    from phylodb.formats.writing import write
+
+    write(networks, output)
+    notice(f"Wrote {counted(len(networks), 'network')} to {output}")

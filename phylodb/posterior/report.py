@@ -1,0 +1,133 @@
+"""Everything that a report shows, from one pass over the samples."""
+
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+from phylodb.errors import UsageError
+from phylodb.network.graph import Network
+from phylodb.network.topology import Topology, with_spare_roots
+from phylodb.posterior.convergence import Diagnosis, can_compare, diagnosis_of, evenly_spaced
+from phylodb.posterior.matching import edges_of, orbits
+from phylodb.posterior.occurrences import EventCounter, frequencies_in
+from phylodb.posterior.onto import mapped_support
+from phylodb.posterior.samples import Kept, Tally
+from phylodb.posterior.scaling import MapPoint, TopologyMap, plane_coordinates
+from phylodb.posterior.sources import SampleOptions, Sources, tallying
+from phylodb.posterior.summary import Summary, pooled_weights, ranked, require_level
+from phylodb.posterior.support import Support, support_in
+from phylodb.posterior.traces import Path, Trace
+from phylodb.posterior.vectors import VectorSets
+
+MOST_MAPPED = 400
+_LEADING_MAPPED = 100
+
+
+@dataclass(frozen=True)
+class ReportData:
+    """`networks` are the leading topologies, with mean gammas and support on their edges.
+
+    A single sample has no `diagnosis`.
+    """
+
+    summary: Summary
+    networks: list[Network]
+    support: Support
+    diagnosis: Diagnosis | None
+    traces: list[Trace]
+    map: TopologyMap
+
+
+class GammaMeans:
+    """Each topology's weighted sums of gammas, over its samples that give them."""
+
+    def __init__(self) -> None:
+        self._sums: dict[int, list[float]] = {}
+
+    def add(self, kept: Kept) -> None:
+        for number, record, gammas in zip(kept.numbers, kept.records, kept.gammas):
+            sums = self._sums.get(number)
+            if sums is None:
+                sums = self._sums[number] = [0.0] * (2 * len(gammas))
+            weight = record.weight
+            for place, gamma in enumerate(gammas):
+                if gamma is not None:
+                    sums[2 * place] += weight * gamma
+                    sums[2 * place + 1] += weight
+
+    def network(self, number: int, topology: Topology) -> Network:
+        """Edges that an automorphism exchanges share their mean."""
+        hybrid_edges = [(p, h) for h in topology.hybrid_nodes for p in topology.parents[h]]
+        sums, ends = self._sums[number], edges_of(topology)
+        means = {}
+        for places in orbits(topology)[1]:
+            pooled = {ends[place] for place in places}
+            columns = [2 * place for place, edge in enumerate(hybrid_edges) if edge in pooled]
+            if weight := sum(sums[column + 1] for column in columns):
+                means |= dict.fromkeys(pooled, sum(sums[column] for column in columns) / weight)
+        graph = topology.graph()
+        edges = tuple(edge._replace(gamma=means.get(edge[:2])) for edge in graph.edges)
+        return with_spare_roots(replace(graph, edges=edges))
+
+
+def report_data(
+    sources: Sources, *, top: int = 6, credible: float = 0.95, **options: Unpack[SampleOptions]
+) -> ReportData:
+    """The summary, support, diagnosis, traces and map of samples on one set of taxa."""
+    require_level(credible)
+    if top < 1:
+        raise UsageError("--top must be at least 1")
+    with tallying(sources, options) as tally:
+        events, gammas = EventCounter(tally), GammaMeans()
+        paths = [Path() for _ in tally.posterior.chains]
+        for kept in tally.samples(gammas=True, same_taxa=True):
+            for collector in (events, gammas, paths[kept.chain]):
+                collector.add(kept)
+    summary, frequencies = tally.summary(credible), frequencies_in(tally)
+    table = tally.topologies
+    order = list(ranked(pooled_weights(tally.chains, len(table)), table.keys))
+    vectors = VectorSets(table)
+    leading = (gammas.network(number, table[number]) for number in order[:top])
+    return ReportData(
+        summary,
+        [mapped_support(n, summary.view, summary.form, frequencies).network for n in leading],
+        support_in(tally, frequencies, events),
+        diagnosis_of(tally, paths, vectors) if can_compare(paths) else None,
+        [_trace(tally, place, path, vectors, order[0]) for place, path in enumerate(paths)],
+        _map(tally, summary, paths, vectors, order),
+    )
+
+
+def _trace(tally: Tally, place: int, path: Path, vectors: VectorSets, focal: int) -> Trace:
+    chain = tally.chains[place]
+    numbers = path.numbers[:: path.stride].tolist()
+    names = dict.fromkeys(name for scores in path.scores for name in scores)
+    return Trace(
+        chain.name,
+        list(range(chain.burnin, chain.length, tally.posterior.selection.thin * path.stride)),
+        next(vectors.distances([focal], numbers)),
+        [tally.topologies.hybrids[number] for number in numbers],
+        {name: [scores.get(name) for scores in path.scores] for name in names},
+    )
+
+
+def _map(
+    tally: Tally, summary: Summary, paths: list[Path], vectors: VectorSets, order: list[int]
+) -> TopologyMap:
+    """Where there are too many topologies: the leading ones, and some from along every chain."""
+    chosen = set(order)
+    if len(order) > MOST_MAPPED:
+        chosen = set(order[:_LEADING_MAPPED])
+        for path in paths[: MOST_MAPPED - _LEADING_MAPPED]:
+            each = max(1, (MOST_MAPPED - _LEADING_MAPPED) // len(paths))
+            chosen.update(evenly_spaced(path.numbers, each).tolist())
+    places = {number: place for place, number in enumerate(order) if number in chosen}
+    coordinates, explained = plane_coordinates(list(vectors.distances(places, places)))
+    weights = [chain.weights or chain.counts for chain in tally.chains]
+    totals = [sum(weight.values()) for weight in weights]
+    points = []
+    for (number, place), (x, y) in zip(places.items(), coordinates.tolist()):
+        row = summary.topologies[place]
+        shares = [weight.get(number, 0) / total for weight, total in zip(weights, totals)]
+        points.append(MapPoint(row.key, row.rank, x, y, row.frequency, shares))
+    coverage = min(1.0, sum(point.frequency for point in points))
+    return TopologyMap(vectors.metric.name, explained, coverage, points)
