@@ -7,10 +7,12 @@ of the two is a hybrid. The paper assumes tree-child networks; the definition ne
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from operator import sub
 
 import numpy as np
 
 from phylodb import limits
+from phylodb.compare.assignment import exact_assignment
 from phylodb.compare.given import rooted_pair
 from phylodb.compare.mu import PathCounts, Vector
 from phylodb.compare.naming import labelled_newick, node_names
@@ -23,7 +25,7 @@ from phylodb.network.topology import Topology
 
 _EXACT_IN_A_FLOAT = 2**53
 # Integers of any size are matched in pure Python, which is slower by far.
-_NODES_WITH_HUGE_COUNTS = limits.ALIGNED_NODES // 20
+_NODES_WITH_HUGE_COUNTS = limits.ALIGNED_NODES // 10
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def _equal_nodes(first: _Side, second: _Side, leaves: int) -> dict[int, int]:
 
 
 def _manhattan(first: Vector, second: Vector) -> int:
-    return sum([abs(x - y) for x, y in zip(first, second)])
+    return sum(map(abs, map(sub, first, second)))
 
 
 def _cheapest_matching(
@@ -162,24 +164,8 @@ def _cheapest_matching(
     else:
         _require_at_most(size, _NODES_WITH_HUGE_COUNTS, " with path counts this large")
         gaps = np.array([[_manhattan(u, v) for v in right] for u in left], object)
-        matching = _exact_assignment((scale * gaps + mismatches.astype(object)).tolist())
+        matching = exact_assignment((scale * gaps + mismatches.astype(object)).tolist())
     return [(rows[row], columns[column]) for row, column in matching]
-
-
-def _exact_assignment(costs: list[list[int]]) -> list[tuple[int, int]]:
-    """scipy's solver works in floating point; the network simplex keeps integers whole."""
-    import networkx
-
-    rows, columns = len(costs), len(costs[0])
-    graph = networkx.DiGraph()
-    graph.add_node("source", demand=-min(rows, columns))
-    graph.add_node("sink", demand=min(rows, columns))
-    graph.add_edges_from((("source", row) for row in range(rows)), capacity=1)
-    graph.add_edges_from(((rows + column, "sink") for column in range(columns)), capacity=1)
-    for row, line in enumerate(costs):
-        graph.add_weighted_edges_from((row, rows + at, cost) for at, cost in enumerate(line))
-    flow = networkx.min_cost_flow(graph)
-    return [(row, end - rows) for row in range(rows) for end, used in flow[row].items() if used]
 
 
 def _require_at_most(nodes: int, limit: int, condition: str) -> None:

@@ -44,7 +44,7 @@ def binary_orchard(topology: Topology) -> bool:
 
 def standard_tree_child(topology: Topology) -> bool:
     """Where the entries of the root and of leaf edges follow from the others."""
-    one_root = topology.parents.count([]) == 1
+    one_root = topology.parents.count([]) == 1 and (0, 1) not in _degrees(topology)
     tree_leaves = all(hybrid >= len(topology.labels) for hybrid in topology.hybrid_nodes)
     return one_root and tree_leaves and not topology.fixed and tree_child(topology)
 
