@@ -5,7 +5,22 @@ from functools import partial
 from typing import NamedTuple
 
 from phylodb.errors import excerpt, require_choice
-from phylodb.formats.dialects import nexus, plain
+from phylodb.formats.dialects import (
+    bioperl,
+    dot,
+    edge_table,
+    grampa,
+    graphml,
+    json_document,
+    newick_table,
+    nexus,
+    phylonet,
+    phynest,
+    plain,
+    qpgraph,
+    snaq,
+    treemix,
+)
 from phylodb.formats.records import Contents
 from phylodb.formats.source import ForeignFileError, Source
 
@@ -17,17 +32,41 @@ class Dialect(NamedTuple):
 
 # In the order of trial: each dialect comes before those that would also accept its files.
 DIALECTS = {
+    "json": Dialect(json_document.recognises, json_document.read),
+    "graphml": Dialect(graphml.recognises, graphml.read),
+    "dot": Dialect(dot.recognises, dot.read),
+    "phylonet": Dialect(phylonet.recognises, phylonet.read),
     "nexus": Dialect(nexus.recognises, nexus.read),
     "nexus-trees": Dialect(lambda head: False, partial(nexus.read, kind="trees")),
+    "snaq": Dialect(snaq.recognises, snaq.read),
+    "treemix": Dialect(treemix.recognises, treemix.read),
+    "grampa": Dialect(grampa.recognises, grampa.read),
+    "phynest": Dialect(phynest.recognises, phynest.read),
+    "bioperl": Dialect(bioperl.recognises, bioperl.read),
+    "qpgraph": Dialect(qpgraph.recognises, qpgraph.read),
+    "edges": Dialect(edge_table.recognises, edge_table.read),
+    "table": Dialect(newick_table.recognises, newick_table.read),
     "newick": Dialect(plain.recognises, plain.read),
 }
 READ_FORMATS = tuple(sorted(DIALECTS))
 
+# The names of programs, and of phylodb's own exports, serve too.
+_OTHER_NAMES = {
+    "admixtools": "edges",
+    "beast": "nexus",
+    "csv": "table",
+    "dendroscope": "newick",
+    "mrbayes": "nexus",
+    "phylonetworks": "newick",
+    "tsv": "table",
+}
+
 
 def chosen_format(source: Source, format: str | None) -> str:
     if format is not None:
-        require_choice("format", format.lower(), READ_FORMATS)
-        return format.lower()
+        format = _OTHER_NAMES.get(format.lower(), format.lower())
+        require_choice("format", format, READ_FORMATS)
+        return format
     head = source.head()
     for name, dialect in DIALECTS.items():
         if dialect.recognises(head):

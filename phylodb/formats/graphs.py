@@ -11,9 +11,18 @@ from phylodb.formats.numbers import gamma_in, number_in
 from phylodb.formats.records import Record, newick_with_view
 from phylodb.formats.source import Source
 from phylodb.network.graph import VIEWS, Edge, Network, require_size, taxon_name
-from phylodb.network.mixed import directed_network, mixed_network
+from phylodb.network.mixed import directed_network, mixed_network, undirected_edges
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_VALUE_NAMES = {
+    written: name
+    for name, spellings in {
+        "length": ("length", "len", "branch_length", "branch length", "edge_length", "edge.length"),
+        "support": ("support", "bootstrap"),
+        "gamma": ("gamma", "inheritance", "probability", "proportion"),
+    }.items()
+    for written in spellings
+}
 # Proportions are often printed with two decimals.
 _ROUNDING = 0.021
 
@@ -33,6 +42,7 @@ class Graph:
         self._lines: list[int] = []
         self._edges: list[Edge] = []
         self._undirected: set[int] = set()
+        self._said_directed: set[int] = set()
         self._weights: dict[int, float] = {}
         self._problem: ParseError | None = None
 
@@ -52,7 +62,7 @@ class Graph:
     def node(self, name: str, line: int) -> int:
         name = taxon_name(name)
         if name not in self._nodes:
-            self._require_room(len(self._nodes) + 1, 0, line)
+            self.require_room(len(self._nodes) + 1, 0, line)
             self._nodes[name] = len(self._nodes)
             self._lines.append(line)
         return self._nodes[name]
@@ -65,7 +75,7 @@ class Graph:
         self, parent: str, child: str, line: int, values: Mapping[str, str], directed: bool = True
     ) -> None:
         """`values` may give length, support, gamma, comments, fixed, directed and weight."""
-        self._require_room(0, len(self._edges) + 1, line)
+        self.require_room(0, len(self._edges) + 1, line)
         with self.noting_faults(line):
             if not parent or not child:
                 raise ValueError("an edge needs two ends")
@@ -82,6 +92,8 @@ class Graph:
                 self._weights[len(self._edges)] = weight
             if not (_truth(values["directed"]) if values.get("directed") else directed):
                 self._undirected.add(len(self._edges))
+            elif values.get("directed"):
+                self._said_directed.add(len(self._edges))
             self._edges.append(edge)
 
     def record(self, text: str) -> Record:
@@ -91,20 +103,22 @@ class Graph:
                 newick = newick_with_view(self._network())
         return Record(text.strip("\n"), self.line, newick=newick, problem=self._problem)
 
-    def _require_room(self, nodes: int, edges: int, line: int) -> None:
+    def require_room(self, nodes: int, edges: int, line: int) -> None:
         try:
             require_size(nodes, edges)
         except LimitError as error:
             raise self.source.error(str(error), line) from None
 
     def _network(self) -> Network:
-        names = [self.labels.get(name, name) for name in self._nodes]
+        view = self.values.get("view", "").lower()
+        names = [
+            self.labels.get(name, "" if view and self.labels else name) for name in self._nodes
+        ]
         if any("\0" in name for name in names):
             raise NetworkError("a name holds a NUL character")
-        view = self.values.get("view", "").lower()
         edges = self._weighed_edges()
         if view in VIEWS:
-            network = replace(directed_network(names, edges), view=view)
+            network = self._keeping_directions(replace(directed_network(names, edges), view=view))
         elif view:
             raise NetworkError(f"the view {excerpt(view)} is neither rooted nor semidirected")
         else:
@@ -115,6 +129,16 @@ class Graph:
             root_length=number_in(self.values.get("root_length", ""), "length"),
             root_comments=_as_comments(self.values.get("root_comments", "")),
         )
+
+    def _keeping_directions(self, network: Network) -> Network:
+        if network.view == "rooted" or not self._said_directed:
+            return network
+        free = undirected_edges(network)
+        edges = (
+            edge._replace(fixed=True) if place in self._said_directed and edge in free else edge
+            for place, edge in enumerate(network.edges)
+        )
+        return replace(network, edges=tuple(edges))
 
     def _foreign_network(self, names: list[str], edges: list[Edge]) -> Network:
         if self._undirected:
@@ -166,6 +190,15 @@ class Graph:
                 cause = f"{excerpt(name)} is not connected to the rest of the graph"
                 self.fail(cause, self._lines[node])
                 return
+
+
+def value_name(written: str) -> str:
+    """Our name for an attribute of edges, whichever program wrote it."""
+    return _VALUE_NAMES.get(written, written)
+
+
+def edge_values(attributes: Mapping[str, str]) -> dict[str, str]:
+    return {value_name(name): text.strip() for name, text in attributes.items()}
 
 
 def _truth(text: str) -> bool:

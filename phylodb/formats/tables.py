@@ -46,7 +46,7 @@ def read_table(
                 raise source.error(cause, row.line)
             yield (
                 row.line,
-                {name: cell for name, cell in zip(header, padded(cells, header)) if name},
+                {name: cell for name, cell in zip(header, padded(cells, len(header))) if name},
             )
         elif any(heading(cell) in columns for cell in cells):
             header = list(map(heading, cells))
@@ -60,8 +60,8 @@ def heading(cell: str) -> str:
     return cell.strip().lstrip("#").strip().lower()
 
 
-def padded(cells: list[str], header: Collection[object]) -> list[str]:
-    return cells + [""] * (len(header) - len(cells))
+def padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))
 
 
 def likely_delimiter(head: str) -> str:

@@ -43,10 +43,7 @@ def _read(source: Source) -> dict[str, str]:
             if len(cells) > 1:
                 source.warn(row.line, f"took {excerpt(row.text.strip())} for a title")
             continue
-        if columns:
-            pair = [padded(cells, range(width))[column] for column in columns]
-        else:
-            pair = filled
+        pair = [padded(cells, width)[column] for column in columns] if columns else filled
         if len(pair) != 2 or not all(pair) or any(cells[width:] if columns else ()):
             cause = f"expected an old and a new name, not {excerpt(row.text.strip())}"
             hint = "; head the two columns 'from' and 'to'" if len(pair) > 2 else ""

@@ -126,9 +126,8 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record]]:
                 continue
             elif keyword == "translate":
                 block = _Block(inside, _translation(source, text, number), is_translated=True)
-            elif keyword in ("tree", "utree", "network") or "(" in "".join(_bare_words(text)):
-                if record := _odd_statement(cursor, text, number, at + 1):
-                    yield block, record
+            elif record := _other_command(cursor, keyword, text, number, at + 1):
+                yield block, record
 
 
 def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:
@@ -154,8 +153,10 @@ def _described(record: Record, source: Source, keyword: str, name: str, comments
     return with_scores(record, source.name, scores)
 
 
-def _odd_statement(cursor: Cursor, text: str, line: int, column: int) -> Record | None:
-    """A statement wrapped before its `=`, or a damaged one."""
+def _other_command(
+    cursor: Cursor, keyword: str, text: str, line: int, column: int
+) -> Record | None:
+    """A tree statement wrapped before its `=`, a damaged one, or a command such as TITLE."""
     if statement := _STATEMENT.match(text):
         start = statement.end()
         breaks = text.count("\n", 0, start)
@@ -163,7 +164,11 @@ def _odd_statement(cursor: Cursor, text: str, line: int, column: int) -> Record 
         record = Record(text[start:].rstrip(), line + breaks, column)
         return _described(record, cursor.source, *statement.groups())
     if not cursor.line and not text.endswith((";", "\n")):
-        cursor.warn_of_cut(line)
+        if not "end".startswith(keyword):
+            cursor.warn_of_cut(line)
+        return None
+    has_brackets = any("(" in word or ")" in word for word in _bare_words(text))
+    if keyword not in ("tree", "utree", "network") and not has_brackets:
         return None
     cause = f"expected 'tree NAME = NETWORK;', not {excerpt(text.strip())}"
     return bad_record(cause, cursor.source.name, text.rstrip(), line, column)

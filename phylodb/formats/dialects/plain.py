@@ -26,6 +26,7 @@ _ONE_LEAF = re.compile(
 )
 _BRACKETED_TITLE = re.compile(r"\([^(),;]* [^(),;]*+\)[^(),;]*+$")
 _BROKEN_NETWORK = re.compile(r"\)[^();]*+;|\(\(|\)\)|\),\(")
+_NETWORK_END = re.compile(r"\)[^\s();]*+;$")
 _PADDING = ",;\t "
 
 
@@ -33,7 +34,7 @@ def recognises(head: str) -> bool:
     for line in map(str.strip, head.split("\n")):
         if _OPENING.match(line) or _ONE_LEAF.match(line):
             return True
-        if not _COMMENT_LINE.match(line) and (_NAME.match(line) or _BROKEN_NETWORK.search(line)):
+        if not _COMMENT_LINE.match(line) and (_NAME.match(line) or _NETWORK_END.search(line)):
             return True
     return False
 
