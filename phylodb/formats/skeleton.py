@@ -22,6 +22,8 @@ _LABEL = re.compile(
 _OCCURRENCE = re.compile(
     r"#\w++ *+((?:\[[^\]]*+\])*+)(?::[^:,);\[]*+(?::[^:,);\[]*+(?::([^:,);\[]*+))?)?)?(\[?)"
 )
+_ODD_GAMMA = re.compile(rf"gamma\s*+=(?!(?:{_PROBABILITY})[,\]])")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _MOST_NODES = 25_000
 _MOST_ITEMS_KEPT = 100_000
 
@@ -37,18 +39,22 @@ class SkeletonScanner:
     def __init__(self, names: Mapping[str, str]) -> None:
         self._names = names
         self._items: dict[str, Item] = {}
-        # Each hybrid tag of the last text, with the number of nodes made before it.
-        self._occurrences: list[tuple[int, int]] = []
+        # Each tag of the last text: its node, the nodes made before it, and if it has the child.
+        self._occurrences: list[tuple[int, int, bool]] = []
 
     def scan(self, text: str) -> Skeleton | None:
         """The rooted normal form, which may still hold a cycle."""
+        if not text.isascii() and _SURROGATE.search(text):
+            return None
         if "[" in text:
-            if "phylodb=" in text:
+            if "phylodb=" in text or "\0" in text or _ODD_GAMMA.search(text):
                 return None
             start = _LEADING_COMMENTS.match(text)
             text = _COMMENT.sub("", text[start.end() if start else 0 :])
         bare = _FIELDS.sub("", text)
-        if bare[-1:] != ";" or (len(bare) > _MOST_NODES and _node_count(bare) > _MOST_NODES):
+        if bare[-1:] != ";" or "(" not in bare:
+            return None
+        if len(bare) > _MOST_NODES and _node_count(bare) > _MOST_NODES:
             return None
         items = self._items
         occurrences = self._occurrences = []
@@ -72,7 +78,7 @@ class SkeletonScanner:
                 taxon_of[node] = taxon
             else:
                 node = hybrids.setdefault(tag, fresh)
-                occurrences.append((node, fresh))
+                occurrences.append((node, fresh, False))
             if node == fresh:
                 parents.append([])
                 out_degrees.append(0)
@@ -97,7 +103,7 @@ class SkeletonScanner:
                     out_degrees[hybrid] += 1
                     parents[node].append(hybrid)
                     node = hybrid
-                    occurrences.append((node, len(parents)))
+                    occurrences.append((node, len(parents), True))
             siblings.append(node)
         if enclosing or len(siblings) > 1 or len({tag[0] for tag in hybrids}) < len(hybrids):
             return None
@@ -112,18 +118,26 @@ class SkeletonScanner:
         if len(written) != len(self._occurrences) or ":[" in text:
             return None
         open_edges: dict[int, list[tuple[int, float | None]]] = {}
-        for (hybrid, made), (comments, field, later) in zip(self._occurrences, written):
+        stacked: dict[tuple[int, int], float | None] = {}
+        previous = -1
+        for (hybrid, made, defines), (comments, field, later) in zip(self._occurrences, written):
             if later:
                 return None
             if not field and "gamma" in comments:
                 field = annotations_in(comments).get("gamma", "")
-                if not re.fullmatch(_PROBABILITY, field):
+                if field and not re.fullmatch(_PROBABILITY, field):
                     return None
+            if defines and previous >= 0 and hybrid in graph.parents[previous]:
+                stacked[hybrid, previous] = open_edges[previous].pop()[1]
             open_edges.setdefault(hybrid, []).append((made, float(field) if field else None))
+            previous = hybrid
         found = {}
         for hybrid, edges in open_edges.items():
             values = []
             for parent in graph.parents[hybrid]:
+                if (parent, hybrid) in stacked:
+                    values.append(stacked[parent, hybrid])
+                    continue
                 # Brackets nest, so a parent owns the last occurrence before its own closing one.
                 place = len(edges) - 1
                 while edges[place][0] > parent:

@@ -6,7 +6,7 @@ from phylodb.errors import NetworkError, UsageError, require_choice
 from phylodb.network.graph import View
 from phylodb.network.level import level
 from phylodb.network.orchard import is_orchard
-from phylodb.network.timing import time_assignment
+from phylodb.network.timing import is_time_consistent
 from phylodb.network.topology import Topology
 
 # A class's place here is its bit in the database: only ever append.
@@ -44,7 +44,9 @@ def class_bit(name: str, view: View) -> int:
     name = name.lower().replace(" ", "-").replace("_", "-")
     require_choice("class", name, CLASSES)
     if _ONLY_IN.get(name, view) != view:
-        raise UsageError(f"{name} is a class of {_ONLY_IN[name]} networks; use --view {_ONLY_IN[name]}")
+        raise UsageError(
+            f"{name} is a class of {_ONLY_IN[name]} networks; use --view {_ONLY_IN[name]}"
+        )
     return BIT[name]
 
 
@@ -58,51 +60,69 @@ def require_distinct_labels(topology: Topology, purpose: str) -> None:
 
 
 def traits(topology: Topology) -> Traits:
+    """docs/classes.md defines each class, and says where that departs from the papers."""
     children, parents, hybrids = topology.children, topology.parents, topology.hybrid_nodes
-    leaves, rooted = len(topology.labels), topology.view == "rooted"
+    hybrid_set = set(hybrids)
+    above_hybrids = {parent for hybrid in hybrids for parent in parents[hybrid]}
+    childless = {node for node in above_hybrids if hybrid_set.issuperset(children[node])}
+    roots = _roots(topology)
     depth = level(topology)
-    simple = not topology.has_parallel_edges
+    binary_tree_nodes, elementary = _tree_node_degrees(topology, roots)
     semi_binary = all(len(parents[hybrid]) == 2 for hybrid in hybrids)
-    stack_free = all(len(parents[p]) < 2 for hybrid in hybrids for p in parents[hybrid])
     single_children = all(len(children[hybrid]) == 1 for hybrid in hybrids)
-    tree_degrees = {len(children[n]) for n in range(leaves, len(children)) if len(parents[n]) == 1}
-    roots = [node for node, root in topology.root_of.items() if node == root]
-    # A semidirected root is an ordinary node of degree 3, unless it could not be suppressed.
-    root_degrees = {2} if rooted else {3} if len(topology.root_of) > 1 == len(roots) else {2, 3}
-    resolved = all(len(children[root]) in root_degrees or root < leaves for root in roots)
-    elementary = 1 in tree_degrees or any(len(children[root]) == 1 for root in roots)
-    childless = {
-        parent
-        for hybrid in hybrids
-        for parent in parents[hybrid]
-        if all(len(parents[child]) > 1 for child in children[parent])
-    }
+    stack_free = hybrid_set.isdisjoint(above_hybrids)
+    # What the papers on rooted networks assume throughout.
+    standard = len(roots) == 1 and not topology.has_parallel_edges
     found = {
         "tree": not hybrids and len(roots) == 1,
-        "binary": semi_binary and single_children and resolved and tree_degrees <= {2},
+        "binary": semi_binary and single_children and binary_tree_nodes,
         "semi-binary": semi_binary,
-        "galled-tree": depth <= 1 and semi_binary and simple and not elementary and len(roots) == 1,
+        "galled-tree": standard and depth <= 1 and not elementary,
         "stack-free": stack_free,
     }
-    if rooted:
+    if topology.view == "rooted":
+        tree_child = standard and not childless
         tree_sibling = not any(childless.issuperset(parents[hybrid]) for hybrid in hybrids)
-        timed = not hybrids or time_assignment(topology) is not None
-        standard = simple and len(roots) == 1
-        found |= {
-            "tree-child": not childless,
-            "tree-sibling": tree_sibling,
-            "time-consistent": timed,
-            "sbtstc": standard and semi_binary and tree_sibling and timed and stack_free
-            and single_children and not elementary,
-            "tctc": standard and timed and not childless,
-            "orchard": (standard and not childless) or is_orchard(topology),
-            "reduced": stack_free and _is_reduced(topology),
-        }  # fmt: skip
+        timed = is_time_consistent(topology)
+        phylogenetic = standard and single_children and stack_free and not elementary
+        found["tree-child"] = not childless
+        found["tree-sibling"] = tree_sibling
+        found["time-consistent"] = timed
+        found["sbtstc"] = phylogenetic and semi_binary and tree_sibling and timed
+        found["tctc"] = tree_child and timed and len(children[-1]) != 1
+        found["orchard"] = tree_child or is_orchard(topology)
+        found["reduced"] = _is_reduced(topology)
     else:
-        weakly, strongly = _semidirected_tree_child(topology, childless)
-        found |= {"tree-child": strongly, "strongly-tree-child": strongly}
+        weakly, strongly = _semidirected_tree_child(topology, roots, childless)
+        found["tree-child"] = found["strongly-tree-child"] = strongly
         found["weakly-tree-child"] = weakly
     return Traits(len(hybrids), depth, sum([BIT[name] for name, holds in found.items() if holds]))
+
+
+def _roots(topology: Topology) -> list[int]:
+    parents = topology.parents
+    if parents.count([]) == 1:
+        return [len(parents) - 1]
+    return [node for node, above in enumerate(parents) if not above]
+
+
+def _tree_node_degrees(topology: Topology, roots: list[int]) -> tuple[bool, bool]:
+    """Whether every internal tree node has two children, and whether any has one."""
+    children = topology.children
+    degrees = list(map(len, children))
+    for hybrid in topology.hybrid_nodes:
+        degrees[hybrid] = 0
+    if topology.view == "semidirected":
+        # A root that could lie elsewhere is an ordinary node, with one of its edges as parent.
+        for root in roots:
+            degrees[root] -= bool(_free_children(topology, root))
+    return {0, 2}.issuperset(degrees), 1 in degrees
+
+
+def _free_children(topology: Topology, root: int) -> list[int]:
+    """Those in the root's own component."""
+    children, parents, fixed = topology.children, topology.parents, topology.fixed
+    return [c for c in children[root] if children[c] and len(parents[c]) == 1 and c not in fixed]
 
 
 def clusters(topology: Topology) -> list[int]:
@@ -118,7 +138,7 @@ def clusters(topology: Topology) -> list[int]:
 
 
 def _is_reduced(topology: Topology) -> bool:
-    """Only a hybrid and its one child, the top of a tree, may share a cluster (Cardona 2008)."""
+    """Only a hybrid and its one child, the top of a tree, may share a cluster."""
     children, parents = topology.children, topology.parents
     stems = [hybrid for hybrid in topology.hybrid_nodes if len(children[hybrid]) == 1]
     below = [children[hybrid][0] for hybrid in stems]
@@ -129,17 +149,22 @@ def _is_reduced(topology: Topology) -> bool:
     return len(set(clusters(topology))) == len(children) - len(stems)
 
 
-def _semidirected_tree_child(topology: Topology, childless: set[int]) -> tuple[bool, bool]:
-    """Weakly and strongly tree-child: Proposition 11 of Maxfield, Xu and Ané (2025)."""
-    root_of, children, parents = topology.root_of, topology.children, topology.parents
+def _semidirected_tree_child(
+    topology: Topology, roots: list[int], childless: set[int]
+) -> tuple[bool, bool]:
+    """Weakly and strongly tree-child: Proposition 11 of Maxfield, Xu and Ané (2025).
+
+    A node whose only tree edge is undirected has a tree child only while it is the root, and
+    each root component can grant that to one node.
+    """
+    children, parents = topology.children, topology.parents
     needy_components = []
     for node in childless:
-        if root_of.get(node, node) == node:
+        if topology.root_of.get(node, node) == node:
             return False, False
-        needy_components.append(root_of[node])
-    # The present root also needs to be the root if its one tree child is in its component.
-    for root in set(root_of.values()):
+        needy_components.append(topology.root_of[node])
+    for root in roots:
         tree_children = [child for child in children[root] if len(parents[child]) == 1]
-        if len(tree_children) == 1 and tree_children[0] in root_of:
+        if len(tree_children) == 1 and _free_children(topology, root):
             needy_components.append(root)
     return len(set(needy_components)) == len(needy_components), not needy_components

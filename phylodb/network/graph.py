@@ -14,6 +14,7 @@ from phylodb.network.text import write_newick
 View = Literal["rooted", "semidirected"]
 VIEWS: tuple[View, ...] = ("rooted", "semidirected")
 
+_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 _ANNOTATION = re.compile(
     r"""(?<![^\s,=&\[\]{}])([^\s,=&\[\]{}]++)\s*+=\s*+"""
     r"""("[^"]*+"|\{(?:[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
@@ -126,6 +127,8 @@ class Network:
             raise NetworkError("the graph has a cycle" + (name and f" through {excerpt(name)}"))
         if not all(self.taxa):
             raise NetworkError("a leaf has no name")
+        if found := _NOT_TEXT.search("".join(self.names)):
+            raise NetworkError(f"a name holds {found[0]!r}, which is not a character of text")
         return self
 
     def renamed(self, taxa: Mapping[str, str]) -> "Network":

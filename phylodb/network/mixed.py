@@ -1,7 +1,9 @@
 """General semidirected networks (Maxfield, Xu and Ané 2025): any mix of edges, several roots."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import reduce
 from itertools import product
+from operator import or_
 
 from phylodb.errors import NetworkError, excerpt, some_of
 from phylodb.network.draft import Draft
@@ -106,14 +108,17 @@ def rerooted(network: Network, outgroup: Collection[str], form: Form = "normal")
     if not wanted or wanted == set(network.taxa):
         raise NetworkError("an outgroup needs some of the taxa, and not all of them")
     complete = normalised(network, form, "semidirected")
-    below: dict[int, set[str]] = {}
+    bit = {taxon: 1 << place for place, taxon in enumerate(network.taxa)}
+    below: dict[int, int] = {}
     for node in complete.bottom_up:
-        sets = [below[edge.child] for edge in complete.outgoing[node]]
-        below[node] = set().union(*sets) if sets else {complete.names[node]}
+        clusters = [below[edge.child] for edge in complete.outgoing[node]]
+        below[node] = reduce(or_, clusters) if clusters else bit[complete.names[node]]
+    inside = sum(bit[taxon] for taxon in wanted)
+    sides = inside, sum(bit.values()) - inside
     places = {node for component in root_components(complete) for node in component}
     draft = Draft(complete)
     for number, edge in enumerate(complete.edges):
-        if edge.parent in places and below[edge.child] in (wanted, set(network.taxa) - wanted):
+        if edge.parent in places and below[edge.child] in sides:
             if not _is_cut_edge(draft, number) or (edge.fixed and complete.outgoing[edge.child]):
                 continue
             if len(draft.outgoing[edge.parent]) + len(draft.incoming[edge.parent]) > 2:
@@ -122,11 +127,12 @@ def rerooted(network: Network, outgroup: Collection[str], form: Form = "normal")
                 _move_root(draft, edge.parent)
             return _as_rooted(draft)
     for hybrid in reversed(complete.bottom_up):
-        if len(complete.incoming[hybrid]) > 1 and (inside := below[hybrid] & wanted):
+        if len(complete.incoming[hybrid]) > 1 and below[hybrid] & inside:
+            taxa = {taxon for taxon in bit if below[hybrid] & bit[taxon]}
             name = excerpt(complete.names[hybrid]) + " " if complete.names[hybrid] else ""
             raise NetworkError(
-                f"cannot root on {some_of(inside)}: it lies below the hybrid {name}"
-                f"(the one above {some_of(below[hybrid])}), where no root can be"
+                f"cannot root on {some_of(taxa & wanted)}: it lies below the hybrid {name}"
+                f"(the one above {some_of(taxa)}), where no root can be"
             )
     raise NetworkError(f"no edge where a root can lie separates {some_of(wanted)} from the rest")
 

@@ -1,6 +1,6 @@
 """The canonical numbering of an acyclic graph, as docs/identity.md specifies it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,7 +42,9 @@ def canonical_numbering(graph: Skeleton) -> Numbering:
 
 
 def symmetries(graph: Skeleton) -> SymmetrySearch:
-    colours = [(graph.taxon_of.get(n, ""), graph.marks.get(n, 0)) for n in range(len(graph.parents))]
+    colours = [
+        (graph.taxon_of.get(n, ""), graph.marks.get(n, 0)) for n in range(len(graph.parents))
+    ]
     return SymmetrySearch(graph.parents, graph.taxon_of, colours)
 
 
@@ -53,8 +55,17 @@ def _number(
     _, parents, out_degrees, _ = graph
     below: list[list[int]] = [[] for _ in parents]
     for number, node in enumerate(order):
+        above = parents[node]
+        if len(above) == 1:
+            # Most nodes have one parent, and so nothing to put in order.
+            parent = above[0]
+            children = below[parent]
+            children.append(number)
+            if len(children) == out_degrees[parent]:
+                order.append(parent)
+            continue
         first_ready = len(order)
-        for parent in parents[node]:
+        for parent in above:
             children = below[parent]
             children.append(number)
             if len(children) == out_degrees[parent]:

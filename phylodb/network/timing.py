@@ -1,4 +1,9 @@
-"""Time consistency (Baroni, Semple and Steel 2006)."""
+"""Time consistency (Baroni, Semple and Steel 2006).
+
+A hybrid and its parents exist at one moment. Times exist if no moment must come before itself.
+"""
+
+from collections.abc import Collection, Iterable
 
 from phylodb.network.partition import Partition
 from phylodb.network.topology import Topology
@@ -6,24 +11,56 @@ from phylodb.network.topology import Topology
 
 def time_assignment(topology: Topology) -> list[int] | None:
     """The earliest times, from 0, that grow along tree edges and stay equal along hybrid edges."""
-    parents = topology.parents
+    parents, shared = topology.parents, _shared_moments(topology)
+    moment = [shared.get(node, node) for node in range(len(parents))]
+    steps = ((moment[up[0]], moment[node]) for node, up in enumerate(parents) if len(up) == 1)
+    times = _earliest_times(set(moment), steps)
+    return None if times is None else [times[now] for now in moment]
+
+
+def is_time_consistent(topology: Topology) -> bool:
+    """Quicker than `time_assignment`, since it orders only the moments of hybrids."""
+    parents, shared = topology.parents, _shared_moments(topology)
+    steps = []
+    # The moment of each node's nearest ancestor that has one; -1 comes before all hybrids.
+    last_moment = dict(shared)
+    for node, moment in shared.items():
+        if len(parents[node]) != 1:
+            continue
+        path = [parents[node][0]]
+        while path[-1] not in last_moment and parents[path[-1]]:
+            path.append(parents[path[-1]][0])
+        before = last_moment.get(path[-1], -1)
+        if before == moment:
+            return False
+        last_moment.update(dict.fromkeys(path, before))
+        steps.append((before, moment))
+    return _earliest_times({-1, *shared.values()}, steps) is not None
+
+
+def _shared_moments(topology: Topology) -> dict[int, int]:
+    """For each hybrid and each parent of one, a node that stands for their moment."""
+    parents, hybrids = topology.parents, topology.hybrid_nodes
+    shared = {node: hybrid for hybrid in hybrids for node in (hybrid, *parents[hybrid])}
+    if len(shared) == sum([len(parents[hybrid]) + 1 for hybrid in hybrids]):
+        return shared
     coeval = Partition()
-    moment = list(range(len(parents)))
-    for hybrid in topology.hybrid_nodes:
+    for hybrid in hybrids:
         for parent in parents[hybrid]:
             coeval.join(hybrid, parent)
-    for hybrid in topology.hybrid_nodes:
-        for node in (hybrid, *parents[hybrid]):
-            moment[node] = coeval.find(hybrid)
+    return {node: coeval.find(node) for node in shared}
 
-    later: list[list[int]] = [[] for _ in parents]
-    waiting = [0] * len(parents)
-    for node, above in enumerate(parents):
-        if len(above) == 1:
-            later[moment[above[0]]].append(moment[node])
-            waiting[moment[node]] += 1
-    times = [0] * len(parents)
-    ready = [now for now, count in enumerate(waiting) if not count and moment[now] == now]
+
+def _earliest_times(
+    moments: Collection[int], steps: Iterable[tuple[int, int]]
+) -> dict[int, int] | None:
+    later: dict[int, list[int]] = {now: [] for now in moments}
+    waiting = dict.fromkeys(moments, 0)
+    for now, then in steps:
+        later[now].append(then)
+        waiting[then] += 1
+    ready = [now for now in moments if not waiting[now]]
+    times = dict.fromkeys(ready, 0)
     for now in ready:
         for then in later[now]:
             waiting[then] -= 1
@@ -31,4 +68,4 @@ def time_assignment(topology: Topology) -> list[int] | None:
                 # Moments are taken in order of time, so the last one before it is the latest.
                 times[then] = times[now] + 1
                 ready.append(then)
-    return None if any(waiting) else [times[now] for now in moment]
+    return times if len(times) == len(moments) else None

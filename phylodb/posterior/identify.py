@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Generic, NamedTuple
 
-from phylodb.formats.records import Chain, Record
-
 from phylodb.errors import ParseError, warn
+from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology

@@ -8,9 +8,8 @@ from operator import itemgetter
 from threading import get_ident
 from typing import NamedTuple, TypeVar
 
-from phylodb.formats.newick import parse_newick
-
 from phylodb.errors import LimitError, NetworkError, ParseError
+from phylodb.formats.newick import parse_newick
 from phylodb.formats.skeleton import SkeletonScanner
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, normalised
