@@ -1,27 +1,31 @@
-"""Our own extended Newick, bare or in NEXUS. Both hold all that a network has."""
+"""Our own extended Newick, bare or in NEXUS. Both hold all but line breaks in names."""
 
 import re
 from collections.abc import Iterable, Iterator
 
+from phylodb.formats.writers.spelling import Spelling
 from phylodb.formats.writers.stream import Losses, Weighted
 from phylodb.network.text import number_text, write_newick
 
 # NEXUS has more punctuation than Newick, and reads a bare underscore as a blank.
 _NEXUS_WORD = re.compile(r"[A-Za-z0-9.]*")
+_LINE_BREAK = re.compile(r"[\r\n]")
 
 
 def newick_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
+    spelling = Spelling(_LINE_BREAK, losses)
     for network, weight in samples:
         view = "[&U] " if network.view == "semidirected" else ""
-        yield f"{view}{_weight_mark(weight)}{network.newick}\n"
+        yield f"{view}{_weight_mark(weight)}{spelling.applied(network).newick}\n"
 
 
 def nexus_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
     """A TREES block alone: a TAXA block would need every network before the first is written."""
+    spelling = Spelling(_LINE_BREAK, losses)
     yield "#NEXUS\nbegin trees;\n"
     for number, (network, weight) in enumerate(samples, 1):
         view = "[&U] " if network.view == "semidirected" else "[&R] "
-        text = write_newick(network, _nexus_word)
+        text = write_newick(spelling.applied(network), _nexus_word)
         yield f"  tree net{number} = {view}{_weight_mark(weight)}{text}\n"
     yield "end;\n"
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from phylodb.errors import excerpt
+from phylodb.formats.writers.spelling import Spelling
 from phylodb.formats.writers.stream import Losses, Weighted
 from phylodb.network.draft import Draft
 from phylodb.network.graph import Edge, Network
@@ -19,7 +19,7 @@ _UNSAFE_IN_DENDROSCOPE = re.compile(r"['#\[\];\x00-\x1f\x7f]")
 
 
 def phylonetworks_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
-    spelling = _Spelling(_UNSAFE_IN_PHYLONETWORKS, losses)
+    spelling = Spelling(_UNSAFE_IN_PHYLONETWORKS, losses)
     for network in losses.unweighted(samples):
         if any(edge.length is not None and edge.length < 0 for edge in network.edges):
             losses.report("negative lengths", "written, but the program will read them as 0")
@@ -28,43 +28,18 @@ def phylonetworks_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator
 
 
 def phylonet_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
-    spelling = _Spelling(_UNSAFE_IN_PHYLONET, losses)
+    spelling = Spelling(_UNSAFE_IN_PHYLONET, losses)
     for network in _rooted(samples, losses):
         yield _with_plain_root_length(spelling.applied(network), _three_fields)
 
 
 def dendroscope_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
-    spelling = _Spelling(_UNSAFE_IN_DENDROSCOPE, losses)
+    spelling = Spelling(_UNSAFE_IN_DENDROSCOPE, losses)
     for network in _rooted(samples, losses):
         if any(edge.support is not None for edge in network.edges):
             losses.report("support values")
         plain = _without_hybrid_names(network, losses)
         yield _with_plain_root_length(spelling.applied(plain), _length_and_label)
-
-
-class _Spelling:
-    """Puts `_` for characters that a program cannot read, and keeps different names different."""
-
-    def __init__(self, unsafe: re.Pattern[str], losses: Losses) -> None:
-        self._unsafe, self._losses = unsafe, losses
-        self._written: dict[str, str] = {"": ""}
-        self._taken: set[str] = set()
-
-    def applied(self, network: Network) -> Network:
-        fresh = set(network.names).difference(self._written)
-        # Names that need no change choose first.
-        for name in sorted(fresh, key=lambda name: (bool(self._unsafe.search(name)), name)):
-            spelt = stem = self._unsafe.sub("_", name)
-            copy = 1
-            while spelt in self._taken:
-                copy += 1
-                spelt = f"{stem}_{copy}"
-            if spelt != name:
-                what = "some characters in names" if copy == 1 else f"the name {excerpt(name)}"
-                self._losses.report(what, f"{excerpt(name)} is written as {excerpt(spelt)}")
-            self._written[name] = spelt
-            self._taken.add(spelt)
-        return replace(network, names=tuple(self._written[name] for name in network.names))
 
 
 def _rooted(samples: Iterable[Weighted], losses: Losses) -> Iterator[Network]:

@@ -81,7 +81,8 @@ def stored_network(newick: str, view: View) -> Network:
 
 def description_in(row: Mapping[Any, Any]) -> Description:
     values = {field.name: row[field.name] for field in fields(Description)}
-    return Description(**values | {"authors": tuple(row["authors"]), "tags": tuple(row["tags"])})
+    values.update(authors=tuple(row["authors"]), tags=tuple(row["tags"]))
+    return Description(**values)
 
 
 _sibling = entry_version.alias("sibling")
@@ -109,7 +110,7 @@ VERSIONS = (
 )
 
 
-def selected_entries(connection: Connection, query: Select[Any]) -> tuple[Entry, ...]:
+def selected_entries(connection: Connection, query: Select[*tuple[Any, ...]]) -> tuple[Entry, ...]:
     """The entries of a narrowing of VERSIONS: in its order, then by accession and version."""
     rows = connection.execute(query.order_by(entry_version.c.number, entry_version.c.version))
     return tuple(map(_entry, rows))
@@ -159,7 +160,7 @@ def accessions_by_topology(
     return found
 
 
-def _entry(row: Row[Any]) -> Entry:
+def _entry(row: Row[*tuple[Any, ...]]) -> Entry:
     description = description_in(row._mapping)
     retraction = None
     if row.retracted_at is not None:

@@ -116,7 +116,7 @@ def _stale(connection: Connection, row: Row) -> Iterator[str]:
 def _gaps(connection: Connection) -> Iterator[str]:
     """Entries, versions and changes of synonyms are each numbered from 1 without a gap."""
     query = select(entry_version.c.number, func.array_agg(entry_version.c.version))
-    versions = dict(connection.execute(query.group_by("number")).tuples().all())
+    versions = {row[0]: row[1] for row in connection.execute(query.group_by("number"))}
     retracted = set(connection.scalars(select(entry_retraction.c.number)))
     for number in sorted({*_gap_starts(versions), *retracted.difference(versions)}):
         yield f"entry {Accession(number)} is missing"

@@ -57,7 +57,9 @@ def search_entries(
     return selected_entries(connection, query.limit(limit).offset(offset))
 
 
-def _with_words(connection: Connection, query: Select[Any], words: str) -> Select[Any]:
+def _with_words(
+    connection: Connection, query: Select[*tuple[Any, ...]], words: str
+) -> Select[*tuple[Any, ...]]:
     if len(words) > _MOST_QUERY_CHARACTERS:
         raise UsageError(f"a search has at most {_MOST_QUERY_CHARACTERS:,} characters")
     wanted = func.websearch_to_tsquery(_ENGLISH, search_expression(words))
