@@ -1,3 +1,15 @@
+from .compare.alignment import align as align
+from .compare.describe import describe as describe
+from .compare.distance import distance as distance
+from .compare.matrix import matrix as matrix
+from .compare.reduced import indistinguishable as indistinguishable
+from .compare.rooting import partners as partners
+from .compare.rooting import reroot as reroot
+from .construct.generation import generate as generate
+from .construct.rebuilding import rebuild as rebuild
+from .construct.reductions import expand as expand
+from .construct.reductions import reduce as reduce
+from .construct.reductions import reductions as reductions
 from .errors import ConflictError as ConflictError
 from .errors import DatabaseError as DatabaseError
 from .errors import LimitError as LimitError
@@ -18,7 +30,11 @@ from .network.graph import Network as Network
 from .network.interchange import from_networkx as from_networkx
 from .network.interchange import to_networkx as to_networkx
 from .network.topology import Topology as Topology
+from .posterior.convergence import diagnose as diagnose
+from .posterior.credible import credible_networks as credible_networks
 from .posterior.frequencies import dedupe as dedupe
+from .posterior.parameters import parameters as parameters
+from .posterior.support import support as support
 from .results import as_json as as_json
 from .store.database import Database as Database
 from .store.database import connect as connect

@@ -23,7 +23,8 @@ _CANDIDATES = """
         SELECT bool_or(file = %s) AS same_file, sum(json_array_length(skipped))::bigint AS skipped
         FROM chain_import WHERE chain_id = chain.id
     ) AS imports
-    WHERE chain.id = ANY(%s::int[]) AND opening.checksum = ANY(%s::int[])
+    WHERE chain.id = ANY(%s::int[])
+        AND (opening.checksum = ANY(%s::int[]) OR samples = 1 AND imports.same_file)
     ORDER BY samples DESC, chain.id
 """
 _CHECKSUMS = "SELECT checksum FROM sample WHERE chain_id = %s ORDER BY position"

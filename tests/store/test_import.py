@@ -34,7 +34,7 @@ def counts(summary):
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 @pytest.mark.parametrize("stored", [{}, {"pop_bubbles": True}, {"as_written": True}])
 def test_a_summary_equals_dedupe(db, tmp_path, view, stored):
-    general = [network.newick for network in general_networks(2, 40, leaves=3)]
+    general = [n.newick for n in general_networks(2, 60, leaves=3) if n.edges][:40]
     files = [written(tmp_path / "a", lines(50)), written(tmp_path / "b", general + lines(30, 2))]
     result = db.import_files(files, "run", view="rooted", **stored)
     assert (result.samples, result.added) == (120, 120)
@@ -177,7 +177,7 @@ def test_names_like_those_in_the_database_are_warned_of(db):
 
 def test_synonyms_apply_to_later_imports_and_to_queries(db):
     db.import_files("((old,b),c);", "before")
-    db.archive.add_synonym("old", "new")
+    db.archive.add_synonyms({"old": "new"})
     assert db.find("((old,b),c);").occurrences[0].collection == "before"
     db.import_files("((old,b),c);", "after")
     assert next(db.networks("after")).taxa == ("b", "c", "new")

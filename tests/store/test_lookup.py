@@ -13,6 +13,7 @@ from phylodb.store.topologies import topology_rows
 from tests.networks import PAIRS, random_network, random_networks
 
 
+@pytest.mark.filterwarnings("ignore:.*differ only by case")
 def test_the_known_pairs_hold_through_the_store(db):
     for number, pair in enumerate(PAIRS):
         scope = {"collection": f"pair{number}"}

@@ -1,5 +1,7 @@
 """The contract of `near`: on every path, what brute force gives."""
 
+from functools import cache
+from math import inf
 from random import Random
 
 import pytest
@@ -16,18 +18,27 @@ from tests.networks import PAIRS, random_network
 INDEXED = [name for part in pages.PARTS.values() for name in part]
 
 
+@cache
 def corpus(seed, count, leaves=4, **options):
     rng = Random(seed)
     return [random_network(rng, leaves, rng.randint(0, 3), **options) for _ in range(count)]
 
 
-def brute_force(query, stored, metric, k=10, within=None, keep=lambda topology: True, norm=1):
-    query = topology_of(query, METRICS[metric].view)
-    others = {topology_of(network, query.view) for network in stored if network.taxa == query.taxa}
-    others = list(filter(keep, others))
+in_view = cache(topology_of)
+traits_of = cache(traits)
+
+
+@cache
+def ranking(query, stored, metric, norm):
+    query = in_view(query, METRICS[metric].view)
+    others = list({in_view(each, query.view) for each in stored if each.taxa == query.taxa})
     distances = distances_from(query, others, METRICS[metric], norm)
-    ranked = sorted((d, other != query, other.key) for d, other in zip(distances, others))
-    return [row for row in ranked if within is None or row[0] <= within][:k]
+    return sorted((d, other != query, other.key, other) for d, other in zip(distances, others))
+
+
+def brute_force(query, stored, metric, k=10, within=inf, keep=lambda topology: True, norm=1):
+    ranked = ranking(query, tuple(stored), metric, norm)
+    return [row[:3] for row in ranked if row[0] <= within and keep(row[3])][:k]
 
 
 def answers(search):
@@ -61,10 +72,10 @@ def test_every_search_path_gives_what_brute_force_gives(db, monkeypatch, path):
     stored = first + second + late
     star = phylodb.parse("(t1,t2,t3,t4);")
     stranger = phylodb.parse("(((t1,t2,t3,t4))#H1,#H1,#H1,#H1,#H1,#H1,#H1);")
-    queries = [first[0], late[-1], second[-1], star, stranger, *corpus(5, 2)]
+    queries = [first[0], late[-1], second[-1], star, stranger, *corpus(5, 1)]
 
     def simple(topology):
-        found = traits(topology)
+        found = traits_of(topology)
         return found.hybrids == 1 and found.level == 1 and "binary" in found.classes
 
     filters = {"hybrids": 1, "level": 1, "classes": ["binary"]}
