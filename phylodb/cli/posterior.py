@@ -343,9 +343,12 @@ def _on_network(text: str | None, analyse: Callable[["Network | str | None"], Re
 
 
 def _require_no_input(output: Path, sources: "Sources") -> None:
-    for source in sources if isinstance(sources, list) else ():
-        if output.is_file() and os.path.exists(source) and output.samefile(source):
-            raise UsageError(f"--output would replace {source}, which is being read")
+    if not (isinstance(sources, list) and output.is_file()):
+        return
+    places = [output, *output.resolve().parents]
+    for source in map(Path, sources):
+        if source.exists() and any(map(source.samefile, places)):
+            raise UsageError(f"--output would replace {output}, which is among the files to read")
 
 
 def _write(networks: list["Network"], output: Path) -> None:

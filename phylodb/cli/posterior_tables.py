@@ -67,7 +67,7 @@ def show_summary(summary: "Summary", top: int | None, json: bool, tsv: bool) -> 
     print_line()
     print_fields(_summary_fields(summary))
     if chains > 1:
-        _chains(summary, top or ROWS)
+        _chains(summary, max(top or 0, ROWS))
     return None
 
 
@@ -80,6 +80,8 @@ def _summary_fields(summary: "Summary") -> Iterator[tuple[str, str]]:
         distance = f"mean {medoid.metric} distance {medoid.mean_distance:.2f}"
         name = "medoid" if medoid.exact else "medoid (estimated)"
         yield name, f"rank {medoid.rank:,}, {short_key(medoid.key)}, {distance}"
+    else:
+        yield "medoid", "none: the topologies are on different taxa, or too large to compare"
 
 
 def _chains(analysis: "Analysis", top: int, ess: Sequence[float | None] = ()) -> None:

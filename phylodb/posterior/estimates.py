@@ -13,7 +13,10 @@ _TOLERANCE = 1e-12
 
 @dataclass(frozen=True)
 class Estimate:
-    """From this many `values`. `hpd` is the shortest interval that holds 95% of their weight."""
+    """From this many `values`. `hpd` is the shortest interval that holds 95% of their weight.
+
+    Of equal weights it holds the whole number of values nearest to 95%, as in BEAST.
+    """
 
     values: int
     mean: float
@@ -34,9 +37,12 @@ def estimate(weighted_values: Iterable[tuple[float, float]]) -> Estimate | None:
     # Where the halves meet exactly between two values, the median is midway.
     lower = values[bisect_left(running, total / 2 - slack)]
     upper = values[bisect_right(running, total / 2 + slack)]
+    level = HPD_LEVEL
+    if min(weights) == max(weights):
+        level = int(HPD_LEVEL * len(values) + 0.5) / len(values)
     hpd = values[0], values[-1]
     for low, left_out in zip(values, [0.0, *running]):
-        end = bisect_left(running, left_out + total * HPD_LEVEL - slack)
+        end = bisect_left(running, left_out + total * level - slack)
         if end == len(values):
             break
         if values[end] - low < hpd[1] - hpd[0]:

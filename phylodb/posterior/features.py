@@ -12,7 +12,7 @@ def default_metric(view: View) -> Metric:
 
 
 def numbered_vectors(metric: Metric, topology: Topology) -> list[Hashable]:
-    """The metric's multiset with its repeats numbered: a set with the same symmetric differences."""
+    """The metric's multiset with its repeats numbered, which makes it a set."""
+    assert metric.multiset is not None
     multiset = metric.multiset(topology)
-    assert multiset is not None
     return [(vector, repeat) for vector, count in multiset.items() for repeat in range(count)]

@@ -73,7 +73,7 @@ def _shares(sums: dict[Feature, float], total: float) -> dict[Feature, float]:
 
 
 class EventCounter:
-    """Which sister is the major one depends on a sample's gammas, so these are counted one by one."""
+    """Which sister is the major one depends on a sample's gammas, so each is looked at."""
 
     def __init__(self, tally: Tally) -> None:
         self.events: defaultdict[Event, EventSums] = defaultdict(EventSums)

@@ -105,7 +105,7 @@ def _edge_support(
     ]
     if not shares:
         return None
-    frequency, cluster = min(shares)
+    frequency, cluster = min(shares, key=lambda share: (share[0], -share[1].bit_count(), share[1]))
     return EdgeSupport("cluster", taxa_in(cluster, taxa), None, frequency)
 
 

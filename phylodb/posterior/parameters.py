@@ -137,7 +137,9 @@ def mean_network(topology: Topology, edges: list[EdgeParameters]) -> Network:
 
     def measured(edge: Edge) -> Edge:
         length, gamma = found[edge[:2]].length, found[edge[:2]].gamma
-        return edge._replace(length=length and length.mean, gamma=gamma and gamma.mean)
+        return edge._replace(
+            length=length.mean if length else None, gamma=gamma.mean if gamma else None
+        )
 
     return replace(graph, edges=tuple(map(measured, graph.edges)))
 

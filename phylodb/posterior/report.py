@@ -7,7 +7,7 @@ from phylodb.errors import UsageError
 from phylodb.network.graph import Network
 from phylodb.network.topology import Topology, with_spare_roots
 from phylodb.posterior.convergence import Diagnosis, can_compare, diagnosis_of, evenly_spaced
-from phylodb.posterior.matching import edges_of, orbits
+from phylodb.posterior.matching import Ends, edges_of, orbits
 from phylodb.posterior.occurrences import EventCounter, frequencies_in
 from phylodb.posterior.onto import mapped_support
 from phylodb.posterior.samples import Kept, Tally
@@ -58,7 +58,7 @@ class GammaMeans:
         """Edges that an automorphism exchanges share their mean."""
         hybrid_edges = [(p, h) for h in topology.hybrid_nodes for p in topology.parents[h]]
         sums, ends = self._sums[number], edges_of(topology)
-        means = {}
+        means: dict[Ends, float] = {}
         for places in orbits(topology)[1]:
             pooled = {ends[place] for place in places}
             columns = [2 * place for place, edge in enumerate(hybrid_edges) if edge in pooled]

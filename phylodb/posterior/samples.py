@@ -184,10 +184,11 @@ class Tally:
             return sum(len(batch.index) for batch in batches)
 
     def _taxa_differ(self, chain: Chain) -> str:
+        first = self.posterior.chains[0].name
         differences = taxon_differences(*self.topologies.taxon_sets[:2])
         return (
-            f"the samples are on different taxa: beside the first of {self.posterior.chains[0].name}"
-            f", one of {chain.name} {differences}; --taxon-map renames taxa"
+            f"the samples are on different taxa: beside the first of {first}, "
+            f"one of {chain.name} {differences}; --taxon-map renames taxa"
         )
 
 

@@ -21,7 +21,7 @@ class MapPoint:
 
 @dataclass(frozen=True)
 class TopologyMap:
-    """The points hold the share `coverage` of the samples; the axes `explained` of the variation."""
+    """The points hold `coverage` of the samples, and the axes `explained` of the variation."""
 
     metric: str
     explained: float

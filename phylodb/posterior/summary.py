@@ -21,7 +21,7 @@ _DECIMALS = 12
 
 
 class ChainCounts(NamedTuple):
-    """A chain's kept samples, by the number of their topology. No `weights` means that all are 1."""
+    """A chain's kept samples, by the number of their topology. Without `weights`, each is 1."""
 
     name: str
     format: str

@@ -53,7 +53,7 @@ class Hybridisation:
 
 @dataclass(frozen=True)
 class Support(Analysis):
-    """Each list has the most frequent first. A sample counts once, however often it holds a thing."""
+    """Most frequent first. A sample counts once, however often it holds a thing."""
 
     taxa: list[str]
     clusters: list[ClusterSupport]
@@ -112,7 +112,7 @@ def support_in(
         clusters=sorted(clusters, key=_most_frequent_first),
         hybrid_clades=sorted(clades, key=_most_frequent_first),
         hybridisations=sorted(events, key=_most_frequent_first),
-        onto=onto and mapped_support(onto, analysis.view, analysis.form, frequencies),
+        onto=mapped_support(onto, analysis.view, analysis.form, frequencies) if onto else None,
     )
 
 

@@ -1,0 +1,61 @@
+"""Against the summaries that the inference programs made of their own samples."""
+
+import re
+
+import pytest
+from pytest import approx
+
+import phylodb
+from phylodb.network.graph import annotations_in
+from phylodb.network.topology import topology_of
+from phylodb.posterior.matching import matched
+
+TUTORIAL = {"burnin": 2501, "pop_bubbles": True}
+
+
+@pytest.fixture
+def tutorial(real):
+    folder = real / "speciesnetwork"
+    return folder / "tutorial_3taxa.trees", list(phylodb.read(folder / "tutorial_3taxa.sum.trees"))
+
+
+def test_the_frequencies_of_speciesnetwork(tutorial):
+    path, theirs = tutorial
+    expected = {
+        topology_of(network).key: float(annotations_in(network.root_comments)["topologySupport"])
+        for network in theirs
+    }
+    assert len(expected) == 46
+    found = phylodb.dedupe(path, **TUTORIAL)
+    assert {row.key: row.frequency for row in found.topologies} == approx(expected)
+
+
+def test_the_heights_and_gammas_of_speciesnetwork(tutorial):
+    path, theirs = tutorial
+    gammas = 0
+    for row, network in zip(phylodb.parameters(path, top=6, **TUTORIAL).topologies, theirs):
+        normal, topology, ends = matched(network, "rooted", "normal")
+        assert topology == row.topology
+        edges = {(edge.parent, edge.child): edge for edge in row.edges}
+        for edge, pair in zip(normal.edges, ends):
+            notes, height = edge.annotations, row.nodes[pair[1]].height
+            assert edges[pair].length.mean == approx(edge.length)
+            assert height.mean == approx(float(notes["height_mean"]))
+            assert height.median == approx(float(notes["height_median"]))
+            if "gamma_mean" in notes:
+                gammas += 1
+                assert edges[pair].gamma.mean == approx(float(notes["gamma_mean"]))
+                assert edges[pair].gamma.median == approx(float(notes["gamma_median"]))
+            assert height.hpd == approx(tuple(map(float, notes["height_95%HPD"][1:-1].split(","))))
+    assert gammas >= 3
+
+
+def test_the_credible_set_of_phylonet(real):
+    path = real / "phylonet/mcmc_gt_2taxa.out"
+    ranks = re.findall(r"Rank = \d+; Size = (\d+);.*?MAP = [^:]+:(\(.*?;)", path.read_text())
+    summary = phylodb.dedupe(path)
+    assert len(ranks) == summary.credible_size == 17
+    assert [row.count for row in summary.credible_set] == [int(size) for size, _ in ranks]
+    assert {row.key: row.count for row in summary.credible_set} == {
+        topology_of(phylodb.parse(text)).key: int(size) for size, text in ranks
+    }

@@ -1,0 +1,153 @@
+import pickle
+from collections import Counter
+from random import Random
+
+import pytest
+from pytest import approx
+
+import phylodb
+from phylodb.compare.metrics import METRICS, distances_from
+from phylodb.network.topology import topology_of
+from phylodb.posterior import identify, medoid
+from phylodb.posterior.selection import Selection
+from tests.networks import PAIRS, random_network, shuffled
+
+AB, AC, BC = "((a,b),c);", "((a,c),b);", "((b,c),a);"
+HYBRID = "((a,(b)#H1),(#H1,c));"
+
+
+def key(text):
+    return topology_of(phylodb.parse(text)).key
+
+
+@pytest.mark.parametrize(
+    ("burnin", "stated", "start"),
+    [(None, None, 0), (None, 7, 7), (0, 7, 0), ("12", 7, 12), ("25%", 7, 25), ("12.5 %", 7, 12)],
+)
+def test_the_start_of_a_chain(burnin, stated, start):
+    assert Selection(burnin).start(103, stated) == start
+
+
+def test_a_percentage_is_not_rounded_by_floating_point():
+    assert Selection("29%").start(100, None) == 29
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"burnin": burnin} for burnin in (-1, 0.25, "", "ten", "101%", "1e3", True, "9" * 5000)),
+        *({"thin": 0}, {"thin": 1.5}, {"credible": 0}, {"credible": 95}, {"view": "unrooted"}),
+        *({"credible": float("nan")}, {"pop_bubbles": True, "as_written": True}),
+    ],
+)
+def test_senseless_options_are_refused(options):
+    with pytest.raises(phylodb.UsageError):
+        phylodb.dedupe([AB], **options)
+
+
+def test_a_misspelt_option_is_refused():
+    with pytest.raises(TypeError, match="burn_in"):
+        phylodb.dedupe([AB], burn_in=3)
+
+
+def test_ranks_credible_set_hybrids_and_chains(chain):
+    files = [chain([AB] * 5 + [HYBRID] * 2), chain(["(c,(b,a));", HYBRID, AC])]
+    summary = phylodb.dedupe(files, credible=0.9)
+    assert (summary.view, summary.samples, summary.distinct) == ("rooted", 10, 3)
+    assert [(row.key, row.count, row.chain_counts) for row in summary.topologies] == [
+        (key(AB), 6, [5, 1]),
+        (key(HYBRID), 3, [2, 1]),
+        (key(AC), 1, [0, 1]),
+    ]
+    assert [row.cumulative for row in summary.topologies] == [0.6, 0.9, 1]
+    assert [row.rank for row in summary.credible_set] == [1, 2]
+    assert [(row.hybrids, row.frequency) for row in summary.hybrids] == [(0, 0.7), (1, 0.3)]
+    assert [(row.samples, row.distinct) for row in summary.chains] == [(7, 2), (3, 3)]
+    assert phylodb.dedupe(files, credible=0.901).credible_size == 3
+    assert phylodb.dedupe(files, credible=1).credible_size == 3
+    assert pickle.loads(pickle.dumps(summary)) == summary
+
+
+def test_ties_go_by_key():
+    assert [row.key for row in phylodb.dedupe([AB, AC, BC]).topologies] == sorted(
+        map(key, [AB, AC, BC])
+    )
+
+
+@pytest.mark.parametrize(("burnin", "thin"), [(0, 1), (3, 4), (20, 3), ("33%", 9), (49, 100)])
+def test_burnin_and_thinning_cross_batches(chain, monkeypatch, burnin, thin):
+    monkeypatch.setattr(identify, "_BATCH_RECORDS", 7)
+    samples = Random(1).choices([AB, AC, BC, HYBRID], k=50)
+    summary = phylodb.dedupe(chain(samples), burnin=burnin, thin=thin, jobs=1)
+    kept = samples[16 if burnin == "33%" else burnin :: thin]
+    assert {row.key: row.count for row in summary.topologies} == Counter(map(key, kept))
+
+
+def test_weights_count_in_frequencies(chain, monkeypatch):
+    monkeypatch.setattr(identify, "_BATCH_RECORDS", 2)
+    summary = phylodb.dedupe(chain([AB, AB, f"[&W 5] {HYBRID}", AB]))
+    assert [(row.count, row.frequency) for row in summary.topologies] == [(1, 5 / 8), (3, 3 / 8)]
+    assert [row.frequency for row in summary.hybrids] == [3 / 8, 5 / 8]
+
+
+@pytest.mark.parametrize("burnin", [2, "100%"])
+def test_a_burnin_that_leaves_nothing(chain, burnin):
+    with pytest.raises(phylodb.PhylodbError, match=r"leaves nothing of .*chain1.nwk, which has 2"):
+        phylodb.dedupe(chain([AB, AC]), burnin=burnin)
+
+
+def test_the_burnin_counts_valid_samples_and_each_fault_is_told_once(chain):
+    path = chain([AC, "((a,b),#H1);", "((a,b),#H2);", AC, AB, AB])
+    with pytest.raises(phylodb.ParseError, match=":2:"):
+        phylodb.dedupe(path, burnin=4)
+    with pytest.warns(phylodb.PhylodbWarning) as told:
+        found = phylodb.parameters(path, burnin="50%", skip_invalid=True)
+    assert len(told) == 2
+    assert [(row.key, row.count) for row in found.topologies] == [(key(AB), 2)]
+
+
+def test_similar_names_are_pointed_out_and_can_be_united(chain):
+    path = chain([AB, "((A,b),c);"])
+    with pytest.warns(phylodb.PhylodbWarning, match="'A' and 'a'"):
+        summary = phylodb.dedupe(path)
+    assert (summary.distinct, summary.medoid) == (2, None)
+    assert phylodb.dedupe([path, chain(["((A,b),c);"])], taxon_map={"A": "a"}).distinct == 1
+
+
+def test_chains_on_different_taxa_are_pointed_out(chain):
+    with pytest.warns(phylodb.PhylodbWarning, match="different taxa"):
+        assert phylodb.dedupe([chain([AB]), chain(["((a,b),d);"])]).distinct == 2
+
+
+def test_known_pairs():
+    for pair in PAIRS:
+        for view, same in ("rooted", pair.same_rooted), ("semidirected", pair.same_semidirected):
+            assert phylodb.dedupe([pair.a, pair.b], view=view).distinct == 2 - same, pair.note
+
+
+@pytest.mark.parametrize(("view", "metric"), [("rooted", "mu"), ("semidirected", "edge-mu")])
+def test_the_medoid_has_the_least_mean_distance(view, metric):
+    rng = Random(2)
+    for _ in range(10):
+        pool = [random_network(rng, 5, rng.randrange(3)) for _ in range(12)]
+        samples = [shuffled(network, rng) for network in rng.choices(pool, k=25)]
+        topologies = [topology_of(network, view) for network in samples]
+        means = {t: sum(distances_from(t, topologies, METRICS[metric])) / 25 for t in topologies}
+        found = phylodb.dedupe(samples, view=view).medoid
+        assert (found.metric, found.exact) == (metric, True)
+        assert found.mean_distance == approx(means[found.topology]) == min(means.values())
+
+
+def test_among_many_topologies_the_medoid_is_estimated(monkeypatch):
+    monkeypatch.setattr(medoid, "MOST_COMPARED", 10)
+    rng = Random(3)
+    common = random_network(rng, 8, 1)
+    found = phylodb.dedupe([common] * 30 + [random_network(rng, 8, 1) for _ in range(20)]).medoid
+    assert (found.topology, found.exact) == (topology_of(common), False)
+
+
+def test_results_do_not_depend_on_the_workers(examples, monkeypatch):
+    monkeypatch.setattr(identify, "_BATCH_RECORDS", 30)
+    path = examples / "posterior-chain1.trees"
+    alone, pooled = (phylodb.parameters(path, top=3, jobs=jobs) for jobs in (1, 2))
+    assert phylodb.as_json(alone) == phylodb.as_json(pooled)
