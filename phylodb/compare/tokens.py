@@ -47,7 +47,9 @@ class Tokens(NamedTuple):
 
 def spans(starts: Indices, lengths: Indices) -> Indices:
     """The ranges from each start, of each length, one after another."""
-    return np.repeat(starts - _offsets(lengths)[:-1], lengths) + np.arange(lengths.sum())
+    places = np.repeat(starts - _offsets(lengths)[:-1], lengths)
+    places += np.arange(len(places))
+    return places
 
 
 def _offsets(lengths: Indices) -> Indices:

@@ -78,7 +78,7 @@ class _Topologies(Sequence[Topology]):
         self.hybrids: list[int] = []
         self._taxon_sets: list[int] = []
         self._shapes: list[bytes] = []
-        columns = self.keys, self.hybrids, self._taxon_sets, self._shapes
+        columns: list[list[Any]] = [self.keys, self.hybrids, self._taxon_sets, self._shapes]
         for start in range(0, len(ids), _ROWS_AT_ONCE):
             wanted = bulk.array(ids[start : start + _ROWS_AT_ONCE])
             for column, values in zip(columns, zip(*bulk.fetch(connection, _TOPOLOGIES, wanted))):

@@ -60,7 +60,7 @@ def find(
     require_choice("view", view, VIEWS)
     if by == "nested":
         require_rooted("a nested label", view)
-    default_form = collection.form if collection else "normal"
+    default_form: Form = collection.form if collection else "normal"
     topology = query.topology(view, form, default_form)
     matches = _matches(connection, topology, by, collection)
 

@@ -94,7 +94,7 @@ class TopologyWriter:
             known.clear()
         if unknown := [key for key in dict.fromkeys(keys) if key not in known]:
             wanted = bulk.array(map(bytes.hex, unknown))
-            known.update(bulk.fetch(self._connection, IDS_OF_KEYS, wanted))  # type: ignore[arg-type]
+            known.update(bulk.fetch(self._connection, IDS_OF_KEYS, wanted))
             self._insert([row_of(key) for key in unknown if key not in known])
         return [known[key] for key in keys]
 
