@@ -1,0 +1,71 @@
+"""Drawings and the report."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from phylodb.cli import options
+from phylodb.errors import UsageError
+
+commands = typer.Typer()
+
+
+@commands.command()
+def draw(
+    network: options.NetworkArgument,
+    other: Annotated[
+        str | None,
+        typer.Argument(metavar="[OTHER]", help="A second network, to show beside the first."),
+    ] = None,
+    output: options.Output = None,
+    to: Annotated[
+        Literal["svg", "pdf", "png", "text"] | None,
+        typer.Option("--to", help="The format. Default: as the output's name ends, else text."),
+    ] = None,
+    lengths: Annotated[
+        bool, typer.Option("--lengths", help="Draw the major tree to scale (rooted pictures).")
+    ] = False,
+    no_gammas: Annotated[bool, typer.Option("--no-gammas", help="Leave out gammas.")] = False,
+    no_support: Annotated[bool, typer.Option("--no-support", help="Leave out support.")] = False,
+    title: Annotated[
+        list[str] | None,
+        typer.Option("--title", metavar="TEXT", help="A heading. Give one for each network."),
+    ] = None,
+    view: options.ViewOption = None,
+    pop_bubbles: options.PopBubbles = False,
+    as_written: options.AsWritten = False,
+) -> None:
+    """Draw a network, or two side by side with what differs highlighted.
+
+    Examples:
+      phylodb draw "((a,(b)#H1:::0.7),(#H1:::0.3,c));"
+      phylodb draw examples/query.nwk -o figure.pdf
+      phylodb draw examples/query.nwk --view semidirected -o figure.svg
+      phylodb draw "((a,b),c);" "(a,(b,c));" --title before --title after -o both.png
+    """
+    from phylodb.draw import drawing
+
+    to_format = to or (drawing.format_of(output) if output else "text")
+    if to_format in ("pdf", "png") and not output and sys.stdout.isatty():
+        raise UsageError(f"a terminal cannot show {to_format.upper()}; name a file with -o")
+    if to_format == "text" and lengths:
+        raise UsageError("text is never to scale; name a picture with -o, or omit --lengths")
+    picture = drawing.draw(
+        options.given_network(network),
+        None if other is None else options.given_network(other),
+        view=view,
+        pop_bubbles=pop_bubbles,
+        as_written=as_written,
+        lengths=lengths,
+        gammas=not no_gammas,
+        support=not no_support,
+        titles=title or (),
+    )
+    if output:
+        picture.save(output, to_format)
+    elif to_format == "text":
+        print(picture.text())
+    else:
+        sys.stdout.buffer.write(picture.render(to_format))

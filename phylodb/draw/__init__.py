@@ -1,0 +1,1 @@
+"""Networks as pictures and as text, and the report on a posterior."""

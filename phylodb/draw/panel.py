@@ -1,0 +1,64 @@
+"""One network of a drawing, with what is to be said about its edges."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from phylodb.network.graph import Edge, Network
+
+LONGEST_NAME = 80
+
+_SUPPORT_AS_NAME = re.compile(r"\d+(\.\d*)?(/\d+(\.\d*)?)*|\.\d+")
+
+
+@dataclass(frozen=True)
+class Panel:
+    network: Network
+    title: str = ""
+    # The nodes that have no equal in the other panel.
+    differing: frozenset[int] = frozenset()
+    gammas: bool = True
+    support: bool = True
+
+    def is_minor(self, edge: Edge) -> bool:
+        """Only gammas make an edge minor; without them the edges into a hybrid are equals."""
+        rivals = self.network.incoming[edge.child]
+        return edge.gamma is not None and any(edge.gamma < (e.gamma or 0) for e in rivals)
+
+    def gamma_label(self, edge: Edge) -> str:
+        if not self.gammas or edge.gamma is None or len(self.network.incoming[edge.child]) < 2:
+            return ""
+        return _proportion(edge.gamma)
+
+    def support_label(self, edge: Edge) -> str:
+        """From the support field, BEAST's `posterior`, or a number where a node's name stands."""
+        if not self.support or not self.network.outgoing[edge.child]:
+            return ""
+        value = edge.support
+        if value is None and _SUPPORT_AS_NAME.fullmatch(name := self.network.names[edge.child]):
+            return name[:12]
+        if value is None:
+            try:
+                value = float(edge.annotations.get("posterior", ""))
+            except ValueError:
+                return ""
+        return _proportion(value) if value <= 1 else f"{value:.3g}"
+
+
+def _proportion(value: float) -> str:
+    """Two decimals, but never a rounded 0 or 1."""
+    if 0 < value < 0.005:
+        return "<0.01"
+    return ">0.99" if 0.995 <= value < 1 else f"{value:.2f}"
+
+
+def printable(name: str) -> str:
+    """A name on one line, with what XML forbids and terminals obey spelled out."""
+    if len(name) > LONGEST_NAME:
+        name = name[: LONGEST_NAME - 1] + "…"
+    return "".join(ascii(letter)[1:-1] if _is_control(letter) else letter for letter in name)
+
+
+def _is_control(letter: str) -> bool:
+    reorders = unicodedata.bidirectional(letter) in ("LRO", "RLO", "LRE", "RLE", "LRI", "RLI")
+    return reorders or unicodedata.category(letter) in ("Cc", "Cs", "Cn", "Zl", "Zp")
