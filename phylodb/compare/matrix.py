@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from phylodb import limits
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
 from phylodb.compare.given import all_networks
 from phylodb.compare.pairwise import Distances
@@ -14,8 +15,6 @@ from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
 from phylodb.parallel import Workers
 
-# The matrix of so many takes 3.2 GB.
-MOST_NETWORKS = 20_000
 _LARGEST_LISTED_NUMBER = 100_000
 
 
@@ -70,10 +69,10 @@ def matrix(
     `jobs` bounds the worker processes; `scheduler` is the address of a Dask scheduler.
     """
     given = all_networks(networks)
-    if len(given) > MOST_NETWORKS:
+    if len(given) > limits.MATRIX_NETWORKS:
         raise LimitError(
-            f"a matrix is limited to {MOST_NETWORKS:,} networks, and there are {len(given):,}; "
-            "thin or deduplicate them first"
+            f"a matrix is limited to {limits.MATRIX_NETWORKS:,} networks, and there are "
+            f"{len(given):,}; thin or deduplicate them first"
         )
     comparison = chosen_comparison(given, metric, **options)
     with Workers(jobs, scheduler) as workers:
