@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from phylodb.cli.help import Command, Group
+from phylodb.cli.help import Group, use_plain_help
 from phylodb.cli.options import chosen_location
 from phylodb.cli.output import notice
 from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
@@ -34,6 +35,7 @@ _PANEL_OF_MODULE = {
 }
 # What a shell reports of a process that these signals ended.
 _INTERRUPTED, _READER_LEFT = 130, 141
+_PASSWORDS = r"(password=)[^\s&]+", r"(postgres[\w+]*:/+[^\s:/@]*:)\S*(?=@)"
 
 
 def _print_version(wanted: bool) -> None:
@@ -81,13 +83,7 @@ def command_tree() -> Any:
         if find_spec(f"phylodb.cli.{module}") is None:
             continue
         commands: typer.Typer = import_module(f"phylodb.cli.{module}").commands
-        for command in commands.registered_commands:
-            command.cls, command.rich_help_panel = Command, panel
-        for group in commands.registered_groups:
-            group.cls, group.rich_help_panel, group.no_args_is_help = Group, panel, True
-            assert group.typer_instance is not None
-            for command in group.typer_instance.registered_commands:
-                command.cls = Command
+        use_plain_help(commands, panel)
         app.add_typer(commands)
     return typer.main.get_command(app)
 
@@ -126,6 +122,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _failed(message: str, code: int = 1) -> int:
+    # A URL that was typed in the wrong place comes back in the message.
+    for password in _PASSWORDS:
+        message = re.sub(password, r"\1***", message)
     notice(f"error: {message}")
     return code
 

@@ -14,7 +14,8 @@ _CONTENTS = """
         (SELECT count(DISTINCT number) FROM entry_version)
 """
 _SERVER = """
-    SELECT split_part(current_setting('server_version'), ' ', 1), pg_database_size(current_database())
+    SELECT split_part(current_setting('server_version'), ' ', 1),
+        pg_database_size(current_database())
 """
 
 

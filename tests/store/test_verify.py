@@ -1,0 +1,123 @@
+import pytest
+
+import phylodb
+from tests.store import stock
+
+A_TOPOLOGY = "WHERE id = (SELECT rooted_id FROM sample WHERE position = 70)"
+A_SAMPLE = "WHERE position = 70"
+
+DERIVED = {
+    f"UPDATE topology SET key = gen_random_uuid() {A_TOPOLOGY}": "key and its graph disagree",
+    f"UPDATE topology SET shape = '\\x00ff17' {A_TOPOLOGY}": "key and its graph disagree",
+    f"UPDATE topology SET view = 'semidirected' {A_TOPOLOGY}": "key and its graph disagree",
+    f"UPDATE topology SET taxon_set_id = 999 {A_TOPOLOGY}": "key and its graph disagree",
+    f"UPDATE topology SET mu_hash = 1, nested_hash = 2 {A_TOPOLOGY}": "μ hash, nested-label hash",
+    f"UPDATE topology SET mu = mu || '\\x01' {A_TOPOLOGY}": "μ-representation",
+    f"UPDATE topology SET level = 9, classes = ~classes {A_TOPOLOGY}": "level, classes",
+    f"DELETE FROM topology {A_TOPOLOGY}": "rooted topology is missing",
+    "UPDATE taxon_set SET taxa[1] = 'changed'": "names do not match",
+    f"UPDATE sample SET semidirected_id = rooted_id {A_SAMPLE}": "its text gives",
+    "UPDATE tally SET samples = samples + 1 WHERE first_position = 0": "stored counts",
+    "DELETE FROM membership WHERE collection_id = 0": "wrong rooted topologies",
+    "UPDATE search_page SET data = data || '\\x00'": "differs from its topologies",
+    "UPDATE entry_version SET rooted_id = semidirected_id": "entry PN000001.1",
+}
+GIVEN = {
+    f"UPDATE sample SET text = replace(text, ':', ':1') {A_SAMPLE}": "sample 71 of",
+    f"UPDATE sample SET text = '((a,' {A_SAMPLE}": "sample 71 of",
+    f"UPDATE sample SET scores = '[1]' {A_SAMPLE}": "sample 71 of",
+    "DELETE FROM sample WHERE position IN (70, 71)": "missing, with the 1 after it",
+    "DELETE FROM sample WHERE position = 89": "sample 90 of",
+    "UPDATE chain SET samples = 89 WHERE samples = 90": "had only 89 samples",
+    "UPDATE chain SET names = '3'": "taxon names cannot be read",
+    "DELETE FROM chain WHERE samples = 51": "though 51 of its samples are stored",
+    "DELETE FROM chain_import": "record of its import is missing",
+    "UPDATE collection SET view = 'upright'": "view or its form is unknown",
+    "UPDATE entry_version SET year = 1999 WHERE number = 2": "entry PN000002.1",
+}
+
+
+@pytest.fixture(scope="module")
+def original(databases, tmp_path_factory):
+    name = databases.create(migrated=True)
+    with phylodb.connect(databases.url(name)) as database:
+        stock.fill(database, tmp_path_factory.mktemp("stock"))
+        answers = stock.answers(database)
+    yield name, answers
+    databases.drop(name)
+
+
+@pytest.fixture
+def db_url(databases, original):
+    name = f"{original[0]}_copy"
+    databases.execute(f"CREATE DATABASE {name} TEMPLATE {original[0]}")
+    yield databases.url(name)
+    databases.drop(name)
+
+
+def test_a_sound_database_passes_and_needs_no_repair(db, original):
+    assert (db.verify().differences, db.verify().samples) == ([], 145)
+    repair = db.reindex()
+    assert (repair.topologies, repair.samples, repair.unrepaired) == (0, 0, [])
+    assert stock.answers(db) == original[1]
+
+
+@pytest.mark.parametrize("change", DERIVED)
+def test_what_is_derived_is_caught_and_repaired(db, original, change):
+    assert stock.execute(db, change)
+    verification = db.verify()
+    assert not verification.ok
+    assert DERIVED[change] in "\n".join(verification.differences)
+    assert db.reindex().unrepaired == []
+    assert db.verify().differences == []
+    assert stock.answers(db) == original[1]
+
+
+@pytest.mark.parametrize("change", GIVEN)
+def test_what_was_given_is_caught_and_never_covered_up(db, change):
+    assert stock.execute(db, change)
+    assert GIVEN[change] in "\n".join(db.verify().differences)
+    assert GIVEN[change] in "\n".join(db.reindex().unrepaired)
+    assert GIVEN[change] in "\n".join(db.verify().differences)
+
+
+def test_gc_keeps_what_any_sample_or_version_has(db):
+    assert db.gc().removed == 0
+    stored = db.status().topologies
+    db.delete_collection("posterior")
+    before, counted = stock.answers(db), db.gc(dry_run=True)
+    assert db.status().topologies == stored
+    assert db.gc() == counted
+    assert (counted.kept, counted.removed) == (db.status().topologies, stored - counted.kept)
+    versions = ["PN000001.1", "PN000001.2", "PN000002", "PN000003"]
+    keys = {
+        db.find(name, view=view).key for name in versions for view in ("rooted", "semidirected")
+    }
+    for sample in [*db.samples("popped"), *db.samples(stock.AWKWARD)]:
+        keys |= {sample.rooted_key, sample.semidirected_key}
+    assert counted.kept == len(keys)
+    assert stock.answers(db) == before
+    assert db.verify().differences == []
+
+
+def test_gc_does_not_trust_the_counts(db):
+    stock.execute(db, "DELETE FROM tally")
+    assert db.gc().removed == 0
+
+
+def test_commands(cli, db):
+    assert cli("db", "verify").out.startswith("No differences in 145 samples")
+    stock.execute(db, f"UPDATE topology SET mu_hash = 1 {A_TOPOLOGY}")
+    assert "wrong μ hash" in cli("db", "verify", code=1).out
+    assert cli("db", "verify", "--json", code=1).json["ok"] is False
+    assert cli("db", "reindex", "--json").json["topologies"] == 1
+    assert cli("db", "gc", "--json").json["removed"] == 0
+
+    db.delete_collection("posterior")
+    unused = cli("db", "gc", "--dry-run", "--json").json["removed"]
+    assert "--yes" in cli("db", "gc", code=2).err
+    assert "nothing was changed" in cli("db", "gc", stdin="n\n", code=1).err
+    assert cli("db", "gc", "--json", stdin="y\n").json["removed"] == unused > 0
+
+    stock.execute(db, "UPDATE sample SET weight = 3")
+    assert "cannot be repaired" in cli("db", "reindex", code=1).err
