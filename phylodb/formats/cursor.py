@@ -17,7 +17,7 @@ _TEXT = re.compile(r"\S")
 _SPECIAL = re.compile(r"""[;\['"]""")
 _QUOTED = re.compile(QUOTED)
 _FLAT_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\])++")
-_ROOT_DESCRIPTION = re.compile(r"\s*+(?:[:;]|\[&[^(]*+$|(?![#%/])[^();]*+;)")
+_ROOT_DESCRIPTION = re.compile(r"\s*+(?:[:;]|\[&[^(]*+$|(?![#%/])(?:[^();]*+;|[^\s();]++\s*+$))")
 
 
 class Scan:

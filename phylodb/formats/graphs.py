@@ -145,7 +145,7 @@ class Graph:
             directed = [edge for place, edge in enumerate(edges) if place not in self._undirected]
             return mixed_network(names, directed, [edges[n] for n in sorted(self._undirected)])
         network = directed_network(names, edges)
-        if len(network.roots) > 1:
+        if len(network.roots) > 1 and not self._problem:
             keys = list(self._nodes)
             roots = some_of(names[root] or keys[root] for root in network.roots)
             message = f"the graph has several roots, {roots}; each edge is read as parent, child"

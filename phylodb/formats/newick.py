@@ -146,7 +146,7 @@ class _Parser:
         sign = self._next()
         if sign != "[" and not sign.isspace():
             return ""
-        comments = []
+        comments: list[str] = []
         while True:
             start = self.at = self._end_of(_BLANKS)
             if self._next() != "[":

@@ -45,6 +45,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = "this is binary data, not text"
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -127,8 +128,7 @@ class Source:
                     for line in iter(partial(text.readline, longest + 1), ""):
                         number += 1
                         if "\0" in line:
-                            cause = "this is binary data, not text"
-                            raise ForeignFileError(cause, self.name, number, line.index("\0") + 1)
+                            raise self.error(_BINARY, number, line.index("\0") + 1)
                         if len(line) > longest:
                             cause = f"the line is beyond the limit of {longest:,} characters"
                             raise self.error(cause, number)
@@ -189,6 +189,9 @@ class Source:
         for low, high, encoding in (even, odd, "utf-16-le"), (odd, even, "utf-16-be"):
             if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 10:
                 return encoding
+        if (place := start.find(b"\0")) >= 0:
+            line, column = start.count(b"\n", 0, place) + 1, place - start.rfind(b"\n", 0, place)
+            raise ForeignFileError(_BINARY, self.name, line, column)
         return "utf-8"
 
     @contextmanager

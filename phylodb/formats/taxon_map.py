@@ -30,6 +30,7 @@ def _read(source: Source) -> dict[str, str]:
     delimiter = likely_delimiter(source.head())
     names: dict[str, str] = {}
     columns: tuple[int, int] | None = None
+    title: Row | None = None
     width = 2
     for row in rows(source, delimiter):
         cells = [cell.strip() for cell in row.cells]
@@ -40,8 +41,7 @@ def _read(source: Source) -> dict[str, str]:
         if row.text.startswith("#") or not filled:
             continue
         if not names and not columns and (len(filled) < 2 or (delimiter == " " and cells[2:])):
-            if len(cells) > 1:
-                source.warn(row.line, f"took {excerpt(row.text.strip())} for a title")
+            title = row
             continue
         pair = [padded(cells, width)[column] for column in columns] if columns else filled
         if len(pair) != 2 or not all(pair) or any(cells[width:] if columns else ()):
@@ -54,6 +54,8 @@ def _read(source: Source) -> dict[str, str]:
             raise source.error(f"{excerpt(old)} is given two new names, {both}", row.line)
     if not names:
         raise source.error("a taxon map needs rows of two cells: the old name and the new")
+    if title and len(title.cells) > 1 and not columns:
+        source.warn(title.line, f"took {excerpt(title.text.strip())} for a title")
     return names
 
 

@@ -35,7 +35,7 @@ _ENDS = {
 _NUMBERS = ("length", "support", "gamma", "weight")
 _TYPES = ("edge", "normal", "admix", "directed", "undirected")
 _ARROWS = {"->": "directed", "--": "undirected"}
-_NOT_A_LIST = re.compile(r"\(.*,|\);")
+_NOT_A_LIST = re.compile(r"^\W*\(|\(\(|\)\)|\);|\([^\s(,]*+,\S")
 _LINES_JUDGED = 60
 
 Values = dict[str, str]
@@ -66,7 +66,7 @@ def _header(cells: list[str]) -> list[str] | None:
 def _stated_delimiter(head: str) -> str | None:
     """The delimiter of the header, if there is one."""
     for line in head.split("\n")[:_LINES_JUDGED]:
-        if _NOT_A_LIST.search(line):
+        if _NOT_A_LIST.search(line) and line[0] != "#":
             break
         for delimiter in DELIMITERS + " ":
             columns = _header(cells_of(line, delimiter)) if len(line) < 1_000 else None

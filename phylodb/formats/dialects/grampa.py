@@ -20,7 +20,8 @@ def recognises(head: str) -> bool:
 
 
 def read(source: Source) -> Contents:
-    trees = (newick_table if newick_table.recognises(source.head()) else plain).read(source)
+    is_table = newick_table.recognises(source.head())
+    trees = newick_table.read(source) if is_table else plain.read(source)
 
     def records() -> Iterator[Record]:
         return (rewritten(record, source.name, _with_copies_united) for record in trees.records())

@@ -85,9 +85,12 @@ def _headed(
             is_named = header[column:] and _NETWORK_HEADING.search(heading(header[column]))
             if is_named and len(header) > 1 and (is_certain or delimiter in row.rpartition(")")[2]):
                 return _Layout(delimiter, column, header, line)
-    if is_certain and above and not above[-1].startswith("# "):
+    is_tabbed = delimiter == "\t" and ";\t" in row.strip()
+    if (is_certain or is_tabbed) and above and not above[-1].startswith("# "):
         header = cells_of(above[-1], delimiter)
-        if column < len(header) <= row.count(delimiter) + 1 and not any(map(is_number, header)):
+        if max(column, 1) < len(header) <= row.count(delimiter) + 1 and not any(
+            map(is_number, header)
+        ):
             return _Layout(delimiter, column, header, above[-1])
     return None
 
@@ -145,7 +148,7 @@ def _cells(row: Row, layout: _Layout, width: int) -> list[str]:
 
 
 def _is_whole(text: str) -> bool:
-    return text.endswith(";") or (text[:1] != '"' and is_newick(text))
+    return text[:1] != '"' and (text.endswith(";") or is_newick(text))
 
 
 def _record(text: str, row: Row, source: Source) -> Record:

@@ -57,7 +57,7 @@ def read(source: Source) -> Contents:
     last_line = max((record.line for record in _records(source, log)), default=0)
     if not last_line:
         # PhyloNet's input: a NEXUS file, or strings on their own.
-        return (nexus if nexus.recognises(source.head()) else plain).read(source)
+        return nexus.read(source) if nexus.recognises(source.head()) else plain.read(source)
     burnin = None
     if log.kept is not None and log.kept <= log.samples:
         burnin = log.samples - log.kept
