@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor
 from itertools import chain, islice
 from typing import Any, Self, TypeVar
 
+from phylodb.cluster import Cluster
 from phylodb.errors import PhylodbError, UsageError
 
 Task = TypeVar("Task")
@@ -18,7 +19,6 @@ Result = TypeVar("Result")
 # Fewer tasks than this are done before a pool would have started.
 _TASKS_WORTH_A_POOL = 6
 _TASKS_AHEAD_PER_WORKER = 8
-_CONNECT_SECONDS = 10
 
 
 class Workers:
@@ -29,7 +29,6 @@ class Workers:
             raise UsageError("--jobs must be at least 1")
         self._jobs, self._scheduler = jobs, scheduler
         self._pool: Any = None
-        self._failures: tuple[type[Exception], ...] = (BrokenExecutor,)
 
     @property
     def started(self) -> bool:
@@ -47,30 +46,33 @@ class Workers:
         A low `ahead` is for heavy tasks, of which two are already worth a pool.
         """
         tasks = iter(tasks)
-        if self._scheduler is None and not self.started:
+        if not self._scheduler and not self.started:
             worth_a_pool = min(_TASKS_WORTH_A_POOL, ahead + 1)
-            first = list(islice(tasks, worth_a_pool))
+            first = list(islice(tasks, 0 if self._jobs == 1 else worth_a_pool))
             few, tasks = len(first) < worth_a_pool, chain(iter(first), tasks)
             del first
-            if few or self._local_jobs() == 1:
+            if few or self._width() == 1:
                 yield from map(function, tasks)
                 return
-        submit, workers = self._on_cluster() if self._scheduler else self._on_this_machine()
+        if not self.started:
+            self._pool = Cluster(self._scheduler) if self._scheduler else _local_pool(self._width())
+        failures = self._pool.failures if self._scheduler else BrokenExecutor
         running: deque[Any] = deque()
         try:
-            for task in tasks:
-                running.append(submit(function, task))
-                if len(running) >= workers * ahead:
+            for number, task in enumerate(tasks):
+                if number % ahead == 0:
+                    most_running = self._width() * ahead
+                running.append(self._pool.submit(function, task))
+                if len(running) >= most_running:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
-        except self._failures as failure:
-            cause = type(failure).__name__
-            raise PhylodbError(
-                f"the workers were lost ({cause}); are they out of memory?"
-            ) from None
+        except failures as failure:
+            raise self._lost(failure) from None
 
-    def _local_jobs(self) -> int:
+    def _width(self) -> int:
+        if self._jobs is None and self._scheduler:
+            return int(self._pool.threads())
         if self._jobs is None:
             import loky
 
@@ -78,43 +80,13 @@ class Workers:
             self._jobs = int(loky.cpu_count())
         return self._jobs
 
-    def _on_this_machine(self) -> tuple[Callable[..., Any], int]:
-        # loky's workers inherit no database connection, and need no `__main__` guard in scripts.
-        import loky
-
-        if self._pool is None:
-            self._pool = loky.ProcessPoolExecutor(
-                self._local_jobs(),
-                initializer=_follow_parent,
-                initargs=(os.getpid(),),
-                env={"OPENBLAS_NUM_THREADS": "1"},
+    def _lost(self, failure: Exception) -> PhylodbError:
+        if self._scheduler:
+            return PhylodbError(
+                f"the cluster at {self._scheduler} was lost ({type(failure).__name__}); "
+                "see the logs of its scheduler and workers"
             )
-        return self._pool.submit, self._local_jobs()
-
-    def _on_cluster(self) -> tuple[Callable[..., Any], int]:
-        try:
-            import distributed
-        except ImportError:
-            raise PhylodbError(
-                "--scheduler needs Dask: install the extra phylodb[cluster]"
-            ) from None
-        dask: Any = distributed
-        if self._pool is None:
-            try:
-                self._pool = dask.Client(
-                    self._scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-                )
-            except (OSError, ValueError):
-                raise PhylodbError(
-                    f"no Dask scheduler answers at {self._scheduler}; start one with "
-                    "`dask scheduler`, or leave --scheduler out"
-                ) from None
-            self._failures = (dask.KilledWorker, dask.CancelledError, dask.comm.CommClosedError)
-
-        def submit(function: Callable[[Any], Any], task: object) -> Any:
-            return self._pool.submit(_Call(function, task), pure=False)
-
-        return submit, self._jobs or max(2, sum(self._pool.nthreads().values()))
+        return PhylodbError("a worker process died; if memory ran out, use fewer --jobs")
 
     def __enter__(self) -> Self:
         return self
@@ -127,14 +99,13 @@ class Workers:
             pool.shutdown(kill_workers=failure is not None)
 
 
-class _Call:
-    """Hides a task from Dask, which would search lists and tuples for tasks of its own."""
+def _local_pool(jobs: int) -> Any:
+    # loky's workers inherit no database connection, and need no `__main__` guard in scripts.
+    import loky
 
-    def __init__(self, function: Callable[[Any], Any], task: object) -> None:
-        self.function, self.task = function, task
-
-    def __call__(self) -> Any:
-        return self.function(self.task)
+    return loky.ProcessPoolExecutor(
+        jobs, initializer=_follow_parent, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+    )
 
 
 def _follow_parent(parent: int) -> None:

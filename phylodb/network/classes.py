@@ -72,7 +72,8 @@ def traits(topology: Topology) -> Traits:
     single_children = all(len(children[hybrid]) == 1 for hybrid in hybrids)
     stack_free = hybrid_set.isdisjoint(above_hybrids)
     # What the papers on rooted networks assume throughout.
-    standard = len(roots) == 1 and not topology.has_parallel_edges
+    simple = not topology.has_parallel_edges
+    standard = simple and len(roots) == 1
     found = {
         "tree": not hybrids and len(roots) == 1,
         "binary": semi_binary and single_children and binary_tree_nodes,
@@ -91,7 +92,7 @@ def traits(topology: Topology) -> Traits:
         found["sbtstc"] = phylogenetic and semi_binary and tree_sibling and timed
         found["tctc"] = tree_child and timed and len(children[-1]) != 1
         found["orchard"] = tree_child or is_orchard(topology)
-        found["reduced"] = _is_reduced(topology)
+        found["reduced"] = simple and _is_reduced(topology)
     else:
         weakly, strongly = _semidirected_tree_child(topology, roots, childless)
         found["tree-child"] = found["strongly-tree-child"] = strongly

@@ -127,7 +127,7 @@ def rooted_classes(graph):
         and is_tree_child(graph)
         and timed,
         "orchard": is_orchard(graph),
-        "reduced": is_reduced(graph),
+        "reduced": simple and is_reduced(graph),
     }
 
 
