@@ -1,6 +1,7 @@
 """`phylodb convert`: from any format that is read to any that is written."""
 
 import sys
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
@@ -56,12 +57,18 @@ def convert(
     )
     if output is not None and str(output) != "-":
         write(samples, output, to)
-    elif sys.stdout.isatty():
-        for piece in render(samples, to or "newick"):
-            for line in piece.removesuffix("\n").split("\n"):
-                print("\t".join(map(harmless, line.split("\t"))))
     else:
-        sys.stdout.writelines(render(samples, to or "newick"))
+        print_rendered(render(samples, to or "newick"))
     for chain in chains:
         if chain.path:
             notice(f"Read {chain.name} as {chain.format} ({chain.view})")
+
+
+def print_rendered(pieces: Iterable[str]) -> None:
+    """A pipe gets the exact text; on a terminal, control characters are spelled out."""
+    if not sys.stdout.isatty():
+        sys.stdout.writelines(pieces)
+        return
+    for piece in pieces:
+        for line in piece.removesuffix("\n").split("\n"):
+            print("\t".join(map(harmless, line.split("\t"))))

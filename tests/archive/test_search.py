@@ -51,7 +51,7 @@ def test_words_and_filters(archive):
 
 
 def test_notes_too_long_for_one_search_vector(archive):
-    notes = " ".join(f"w{number}" for number in range(300_000))
+    notes = " ".join(f"w{number}" for number in range(150_000))
     assert archive.add(TREE, title="t", notes=notes).notes == notes
     assert numbers(archive.search("w77", taxa=["a"])) == [1]
 

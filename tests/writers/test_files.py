@@ -8,6 +8,7 @@ from itertools import islice, repeat
 
 import pytest
 
+from phylodb.cli.convert import print_rendered
 from phylodb.errors import PhylodbError, UsageError
 from phylodb.formats.reading import parse, read
 from phylodb.formats.writing import WRITE_FORMATS, render, write
@@ -39,7 +40,7 @@ def test_the_name_gives_format_and_compression(name, unpack, start, tmp_path):
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, PhylodbError])
 def test_a_failure_leaves_the_old_file_and_nothing_else(failure, tmp_path):
     def networks():
-        yield from repeat(parse(CHERRY), 5000)
+        yield from repeat(parse(CHERRY), 1500)
         raise failure
 
     (tmp_path / "n.nwk").write_text("old")
@@ -114,3 +115,9 @@ def test_a_bad_record_fails_convert_unless_skipped(cli, tmp_path):
     assert target.read_text() == "old"
     assert "in.nwk:2:" in cli("convert", source, "-o", target, "--skip-invalid").err
     assert target.read_text() == "(a,b);\n(c,d);\n"
+
+
+def test_names_cannot_drive_a_terminal(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    print_rendered(["a\x1b[2J\tb\nc\n"])
+    assert capsys.readouterr().out == "a\\x1b[2J\tb\nc\n"

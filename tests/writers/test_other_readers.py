@@ -1,8 +1,10 @@
 """Programs that share no code with phylodb read its output as the same graph."""
 
 import csv
+import html
 import io
 import json
+import re
 import shutil
 import subprocess
 from random import Random
@@ -116,8 +118,7 @@ def test_json_is_one_document(count):
 @pytest.mark.skipif(shutil.which("dot") is None, reason="needs Graphviz")
 def test_graphviz_draws_names_as_they_are():
     drawn = subprocess.run(
-        ["dot", "-Tjson"], input=text(star(NAMES), "dot").encode(), capture_output=True, check=True
+        ["dot", "-Tsvg"], input=text(star(NAMES), "dot").encode(), capture_output=True, check=True
     )
-    nodes = json.loads(drawn.stdout)["objects"]
-    shown = [step["text"] for node in nodes for step in node.get("_ldraw_", ()) if "text" in step]
-    assert shown == NAMES
+    shown = re.findall(r">([^<]*)</text>", drawn.stdout.decode())
+    assert list(map(html.unescape, shown)) == NAMES

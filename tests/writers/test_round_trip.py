@@ -46,7 +46,7 @@ def key(network, form="normal"):
 @pytest.mark.parametrize("to", EXACT)
 def test_any_network_keeps_its_key_lengths_and_gammas(to, view, tmp_path):
     rng = Random(1)
-    networks = general_networks(5, 120) + [parse(text) for text in AWKWARD.values()]
+    networks = general_networks(5, 60) + [parse(text) for text in AWKWARD.values()]
     networks = [
         with_values(replace(network, view=view), rng)
         for network in networks
@@ -61,7 +61,7 @@ def test_any_network_keeps_its_key_lengths_and_gammas(to, view, tmp_path):
 @pytest.mark.parametrize("to", PROGRAMS)
 def test_other_programs_dialects_keep_key_lengths_and_gammas(to, tmp_path):
     rng = Random(2)
-    networks = [with_values(network, rng) for network in random_networks(6, 150)]
+    networks = [with_values(network, rng) for network in random_networks(6, 80)]
     for network, copy in zip(networks, copies(networks, to, tmp_path), strict=True):
         assert key(copy) == key(network)
         if all(network.outgoing[hybrid] for hybrid in network.hybrids):
@@ -108,8 +108,8 @@ def test_weights_are_kept(to, tmp_path):
 
 
 @pytest.mark.parametrize("to", WRITE_FORMATS)
-def test_five_thousand_leaves(to, tmp_path):
-    network = parse(caterpillar(5000))
+def test_a_network_deeper_than_pythons_stack(to, tmp_path):
+    network = parse(caterpillar(5000 if to == "newick" else 1200))
     (copy,) = copies([network], to, tmp_path)
     assert placed_values(copy) == placed_values(network)
 

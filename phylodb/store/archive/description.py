@@ -105,7 +105,9 @@ def bare_doi(doi: str | None) -> str | None:
 
 def tag_list(tags: str | Iterable[str] | None) -> tuple[str, ...]:
     """In lower case, so that one tag has one spelling."""
-    names = (normalize("NFC", tag).lower() for tag in _listed("a tag", tags, ";,"))
+    names = (
+        " ".join(normalize("NFC", tag).lower().split()) for tag in _listed("a tag", tags, ";,")
+    )
     return tuple(dict.fromkeys(names))
 
 

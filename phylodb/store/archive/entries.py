@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, case, func, select
+from sqlalchemy import Connection, Row, Select, func, select
 
 from phylodb.errors import NotFoundError, warn
 from phylodb.formats.newick import parse_newick
@@ -15,7 +15,13 @@ from phylodb.network.normal import Form
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.citation import citation
 from phylodb.store.archive.description import Description
-from phylodb.store.archive.tables import ENTRY_TOPOLOGY, IS_LIVE, entry_retraction, entry_version
+from phylodb.store.archive.tables import (
+    ENTRY_TOPOLOGY,
+    IS_LIVE,
+    OWN_TOPOLOGY,
+    entry_retraction,
+    entry_version,
+)
 from phylodb.store.schema import taxon_set, topology
 
 
@@ -104,7 +110,7 @@ VERSIONS = (
         entry_retraction.c.reason.label("retracted_for"),
     )
     .select_from(entry_version)
-    .join(topology, topology.c.id == case(ENTRY_TOPOLOGY, value=entry_version.c.view))
+    .join(topology, topology.c.id == OWN_TOPOLOGY)
     .join(taxon_set, taxon_set.c.id == topology.c.taxon_set_id)
     .outerjoin(entry_retraction, entry_retraction.c.number == entry_version.c.number)
 )

@@ -18,6 +18,7 @@ from sqlalchemy import (
     Table,
     Text,
     and_,
+    case,
     exists,
     select,
     text,
@@ -90,6 +91,7 @@ ENTRY_TOPOLOGY = {
     "rooted": entry_version.c.rooted_id,
     "semidirected": entry_version.c.semidirected_id,
 }
+OWN_TOPOLOGY = case(ENTRY_TOPOLOGY, value=entry_version.c.view)
 
 _later = entry_version.alias("later")
 IS_LATEST: ColumnElement[bool] = ~exists().where(

@@ -3,21 +3,29 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, bindparam, select
 
 from phylodb.errors import ConflictError, warn
 from phylodb.formats.names import warn_of_similar_names
 from phylodb.network.graph import VIEWS
 from phylodb.store.archive.accessions import Accession
 from phylodb.store.archive.description import Description
-from phylodb.store.archive.entries import VERSIONS, selected_entries
 from phylodb.store.archive.signature import Row, Signature
 from phylodb.store.archive.submission import Submission
-from phylodb.store.archive.tables import ENTRY_TOPOLOGY, IS_LIVE, entry_version
+from phylodb.store.archive.tables import ENTRY_TOPOLOGY, IS_LIVE, OWN_TOPOLOGY, entry_version
 from phylodb.store.archive.words import entry_words
 from phylodb.store.index.segments import catch_up
 from phylodb.store.schema import topology
 from phylodb.store.topologies import TopologyWriter, stored_taxa, topology_rows
+
+_unrooted = topology.alias("unrooted")
+_SAME_BUT_FOR_ROOT = (
+    select(entry_version.c.number, entry_version.c.view, topology.c.key)
+    .join_from(entry_version, topology, topology.c.id == OWN_TOPOLOGY)
+    .join(_unrooted, _unrooted.c.id == entry_version.c.semidirected_id)
+    .where(_unrooted.c.key == bindparam("key"), entry_version.c.number != bindparam("own"), IS_LIVE)
+    .order_by(entry_version.c.number)
+)
 
 
 @dataclass(frozen=True)
@@ -30,18 +38,13 @@ class Version:
 def require_new(connection: Connection, version: Version) -> None:
     """Refuse a topology that another entry has now; point out one that differs only in view."""
     submission = version.submission
-    unrooted = topology.alias("unrooted")
-    query = VERSIONS.join(unrooted, unrooted.c.id == ENTRY_TOPOLOGY["semidirected"]).where(
-        unrooted.c.key == submission.topologies["semidirected"].key,
-        entry_version.c.number != version.accession.number,
-        IS_LIVE,
-    )
-    related = selected_entries(connection, query)
-    if same := [entry.accession for entry in related if entry.key == submission.key]:
+    wanted = {"key": submission.topologies["semidirected"].key, "own": version.accession.number}
+    related = connection.execute(_SAME_BUT_FOR_ROOT, wanted).all()
+    if same := [str(Accession(number)) for number, _, key in related if key.hex == submission.key]:
         raise ConflictError(
             f"the network is isomorphic to {', '.join(same)}; pass --allow-duplicate to keep both"
         )
-    if others := [entry.accession for entry in related if entry.view != submission.view]:
+    if others := [str(Accession(number)) for number, view, _ in related if view != submission.view]:
         warn(f"apart from the root's place, the network is the same as {', '.join(others)}")
 
 
