@@ -1,11 +1,11 @@
 """Samples into collections and out again."""
 
-import sys
 from typing import Annotated
 
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.convert import print_rendered
 from phylodb.cli.output import counted, notice, print_json, print_line, progress, show
 
 commands = typer.Typer()
@@ -126,10 +126,10 @@ def export(
             pop_bubbles=pop_bubbles,
             as_written=as_written,
         )
-        if output:
+        if output is not None and str(output) != "-":
             write(networks, output, to)
         else:
-            sys.stdout.writelines(render(networks, to or "newick"))
+            print_rendered(render(networks, to or "newick"))
 
 
 @collections.callback(invoke_without_command=True)
