@@ -1,8 +1,10 @@
 """The `phylodb` command: gathers the groups of commands, and turns failures into exit codes."""
 
+import gc
 import io
 import os
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -34,7 +36,7 @@ _PANEL_OF_MODULE = {
     "serve": "Keep and share",
 }
 # What a shell reports of a process that these signals ended.
-_INTERRUPTED, _READER_LEFT = 130, 141
+_INTERRUPTED, _READER_LEFT, _TERMINATED = 130, 141, 143
 _PASSWORDS = r"(password=)[^\s&]+", r"(postgres[\w+]*:/+[^\s:/@]*:)\S*(?=@)"
 
 
@@ -71,21 +73,40 @@ def _phylodb(
 
 
 @cache
-def command_tree() -> Any:
-    """The root command, with all the others under it."""
+def command_tree(wanted: str | None = None) -> Any:
+    """The root command, with all the others under it, or for a quick start only `wanted`'s kin."""
     app = typer.Typer(
         cls=Group,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_phylodb)
-    for module, panel in _PANEL_OF_MODULE.items():
-        if find_spec(f"phylodb.cli.{module}") is None:
-            continue
-        commands: typer.Typer = import_module(f"phylodb.cli.{module}").commands
-        use_plain_help(commands, panel)
-        app.add_typer(commands)
+    # Searches are the commands that scripts run most often.
+    likely_first = sorted(_PANEL_OF_MODULE, key=lambda module: module != "search")
+    home = next((module for module in likely_first if wanted in _names_in(module)), None)
+    for module in [home] if home else _PANEL_OF_MODULE:
+        use_plain_help(_commands_in(module), _PANEL_OF_MODULE[module])
+        app.add_typer(_commands_in(module))
     return typer.main.get_command(app)
+
+
+def _commands_in(module: str) -> typer.Typer:
+    if find_spec(f"phylodb.cli.{module}") is None:
+        return typer.Typer()
+    commands: typer.Typer = import_module(f"phylodb.cli.{module}").commands
+    return commands
+
+
+def _names_in(module: str) -> list[str]:
+    commands = _commands_in(module)
+    named: list[Any] = [*commands.registered_commands, *commands.registered_groups]
+    return [each.name or each.callback.__name__ for each in named]
+
+
+def _command_word(arguments: Sequence[str]) -> str | None:
+    first = arguments[0] if arguments else ""
+    skipped = 2 if first == "--db" else first.startswith("--db=")
+    return next(iter(arguments[skipped:]), None)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -94,8 +115,9 @@ def run(arguments: Sequence[str]) -> int:
         warnings.simplefilter("always", PhylodbWarning)
         warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
         try:
+            root = command_tree(_command_word(arguments))
             code = copy_context().run(
-                command_tree().main, arguments or ["--help"], "phylodb", standalone_mode=False
+                root.main, arguments or ["--help"], "phylodb", standalone_mode=False
             )
             sys.stdout.flush()
         except typer.TyperException as error:
@@ -147,8 +169,9 @@ def main() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    # No command multiplies large matrices, and numpy loads faster without a pool of threads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Unwinding, unlike dying at once, removes half-written files.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))
+    _hasten_imports()
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()
@@ -156,4 +179,13 @@ def main() -> NoReturn:
         # Otherwise Python would report the same failure again as it exits.
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # Spares the exiting interpreter a search for garbage among all modules.
+    gc.freeze()
     sys.exit(code)
+
+
+def _hasten_imports() -> None:
+    """Imports are most of a lookup's time."""
+    gc.set_threshold(100_000)
+    # Typer's validator would otherwise read the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")

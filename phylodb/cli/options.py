@@ -19,9 +19,24 @@ if TYPE_CHECKING:
 
 _OUTPUT, _IDENTITY, _READING, _WORK, _FILTERS = "Output", "Identity", "Reading", "Work", "Filters"
 
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=_OUTPUT)]
+
+def _only_form(context: typer.Context, chosen: bool) -> bool:
+    """Refuses --json with --tsv before the command has changed anything."""
+    if chosen:
+        if context.meta.get("form chosen") and not context.resilient_parsing:
+            raise UsageError("choose one of --json and --tsv")
+        context.meta["form chosen"] = True
+    return chosen
+
+
+Json = Annotated[
+    bool, typer.Option("--json", help="Print JSON.", rich_help_panel=_OUTPUT, callback=_only_form)
+]
 Tsv = Annotated[
-    bool, typer.Option("--tsv", help="Print tab-separated values.", rich_help_panel=_OUTPUT)
+    bool,
+    typer.Option(
+        "--tsv", help="Print tab-separated values.", rich_help_panel=_OUTPUT, callback=_only_form
+    ),
 ]
 Output = Annotated[
     Path | None,

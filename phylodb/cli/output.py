@@ -11,8 +11,6 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
-from phylodb.errors import UsageError
-
 KEY_DIGITS = 12
 
 # Controls, line separators, lone surrogates, and the marks that reorder a terminal's text.
@@ -46,8 +44,6 @@ def show(
     heading: str | None = None,
 ) -> None:
     """`result` as JSON, or `rows` as TSV, or `heading` above `rows` as a readable table."""
-    if json and tsv:
-        raise UsageError("choose one of --json and --tsv")
     if json:
         print_json(result)
     elif tsv:

@@ -1,0 +1,58 @@
+"""The manual's Python examples are run, its commands parsed, and its links followed."""
+
+import doctest
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import phylodb
+from tests.cli.test_main import assert_parses, command_lines
+
+ROOT = Path(__file__).parent.parent
+PAGES = {
+    str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def blocks(page, language):
+    return list(re.finditer(f"^```{language}\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE))
+
+
+@pytest.mark.filterwarnings("ignore::phylodb.errors.PhylodbWarning")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
+def test_python_examples(page, examples, tmp_path, monkeypatch):
+    """A page is one session, in a folder that has a copy of examples/."""
+    shutil.copytree(examples, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PHYLODB_DB", str(tmp_path / "default"))
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    names = {"phylodb": phylodb}
+    try:
+        for block in blocks(page, "pycon"):
+            line = PAGES[page].count("\n", 0, block.start(1))
+            test = doctest.DocTestParser().get_doctest(block[1], names, page, page, line)
+            runner.run(test, clear_globs=False)
+            names = test.globs
+    finally:
+        for value in names.values():
+            if isinstance(value, phylodb.Database):
+                value.close()
+    assert runner.tries > 0
+    assert runner.failures == 0
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
+def test_shell_examples_use_commands_and_options_that_exist(page):
+    for block in blocks(page, "sh"):
+        for arguments in command_lines(block[1]):
+            assert_parses(arguments)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page], flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
+    assert [name for name in targets if not (ROOT / page).parent.joinpath(name).exists()] == []
