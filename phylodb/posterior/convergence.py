@@ -105,7 +105,7 @@ def diagnosis_of(tally: Tally, paths: list[Path], vectors: VectorSets) -> Diagno
     return Diagnosis(
         **vars(analysis),
         halves=len(paths) == 1,
-        metric=vectors.metric.name,
+        metric=vectors.metric,
         asdsf=clusters.mean,
         max_sdsf=clusters.largest,
         mu_asdsf=mu.mean,

@@ -2,17 +2,16 @@
 
 from collections.abc import Hashable
 
-from phylodb.compare.metrics import Metric, choose_metric
+from phylodb.compare.edge_mu import edge_mu_multiset
+from phylodb.compare.mu import mu_multiset
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
 
+# Not from the table of all metrics, whose imports would delay every `dedupe`.
+METRIC_OF_VIEW: dict[View, str] = {"rooted": "mu", "semidirected": "edge-mu"}
 
-def default_metric(view: View) -> Metric:
-    return choose_metric(None, view, view)[0]
 
-
-def numbered_vectors(metric: Metric, topology: Topology) -> list[Hashable]:
-    """The metric's multiset with its repeats numbered, which makes it a set."""
-    assert metric.multiset is not None
-    multiset = metric.multiset(topology)
+def numbered_vectors(topology: Topology) -> list[Hashable]:
+    """The multiset of the view's metric with its repeats numbered, which makes it a set."""
+    multiset = (mu_multiset if topology.view == "rooted" else edge_mu_multiset)(topology)
     return [(vector, repeat) for vector, count in multiset.items() for repeat in range(count)]

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from phylodb.errors import LimitError
 from phylodb.network.topology import Topology
-from phylodb.posterior.features import default_metric, numbered_vectors
+from phylodb.posterior.features import METRIC_OF_VIEW, numbered_vectors
 from phylodb.results import AboutTopology
 
 MOST_COMPARED = 1_000
@@ -34,9 +34,9 @@ def medoid(topology_at: Callable[[int], Topology], running: Sequence[float]) -> 
     on different taxa, nor beyond the limit on μ-representations.
     """
     first = topology_at(0)
-    metric = default_metric(first.view)
+    metric = METRIC_OF_VIEW[first.view]
     if len(running) == 1:
-        return Medoid(first, 1, metric.name, 0.0, True)
+        return Medoid(first, 1, metric, 0.0, True)
     most = max(2, min(MOST_COMPARED, _MOST_COORDINATES // (len(first.taxa) * len(first.children))))
     shares = _shares(running, most)
     vectors: dict[int, list[Hashable]] = {}
@@ -46,7 +46,7 @@ def medoid(topology_at: Callable[[int], Topology], running: Sequence[float]) -> 
         if topology.taxa != first.taxa:
             return None
         try:
-            vectors[place] = numbered_vectors(metric, topology)
+            vectors[place] = numbered_vectors(topology)
         except LimitError:
             return None
         for vector in vectors[place]:
@@ -56,7 +56,7 @@ def medoid(topology_at: Callable[[int], Topology], running: Sequence[float]) -> 
         (round(mean_size + len(own) - 2 * sum(map(frequency.__getitem__, own)), 9), place)
         for place, own in vectors.items()
     )
-    return Medoid(topology_at(best), best + 1, metric.name, abs(distance), len(running) <= most)
+    return Medoid(topology_at(best), best + 1, metric, abs(distance), len(running) <= most)
 
 
 def _shares(running: Sequence[float], most: int) -> dict[int, float]:

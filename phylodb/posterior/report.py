@@ -130,4 +130,4 @@ def _map(
         shares = [weight.get(number, 0) / total for weight, total in zip(weights, totals)]
         points.append(MapPoint(row.key, row.rank, x, y, row.frequency, shares))
     coverage = min(1.0, sum(point.frequency for point in points))
-    return TopologyMap(vectors.metric.name, explained, coverage, points)
+    return TopologyMap(vectors.metric, explained, coverage, points)

@@ -7,7 +7,7 @@ import numpy as np
 
 from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import Topology, topology_of
-from phylodb.posterior.features import default_metric, numbered_vectors
+from phylodb.posterior.features import METRIC_OF_VIEW, numbered_vectors
 
 
 class VectorSets:
@@ -15,11 +15,11 @@ class VectorSets:
 
     def __init__(self, topologies: Sequence[Topology]) -> None:
         first = topologies[0]
-        self.metric = default_metric(first.view)
+        self.metric = METRIC_OF_VIEW[first.view]
         numbers: dict[Hashable, int] = {}
 
         def members(topology: Topology) -> "array[int]":
-            vectors = numbered_vectors(self.metric, topology)
+            vectors = numbered_vectors(topology)
             return array("I", [numbers.setdefault(vector, len(numbers)) for vector in vectors])
 
         self._trivial = set(members(_star(first)))

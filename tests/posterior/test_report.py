@@ -11,7 +11,7 @@ from phylodb.network.topology import topology_of
 from phylodb.posterior import identify, report, traces
 from phylodb.posterior.report import report_data
 from phylodb.posterior.scaling import plane_coordinates
-from tests.networks import random_network
+from tests.networks import AWKWARD, random_network
 
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
@@ -69,3 +69,15 @@ def test_a_single_sample_has_a_report_with_pooled_gammas():
     assert data.diagnosis is None
     assert [(point.x, point.y) for point in data.map.points] == [(0, 0)]
     assert [edge.gamma for edge in data.networks[0].edges if edge.gamma] == [0.5, 0.5]
+
+
+@pytest.mark.parametrize("view", ["rooted", "semidirected"])
+@pytest.mark.parametrize("form", [{}, {"pop_bubbles": True}, {"as_written": True}])
+def test_awkward_networks_go_through_every_analysis(view, form):
+    for name, text in AWKWARD.items():
+        data = report_data([text, text], view=view, **form)
+        assert data.diagnosis.converged, name
+        written = phylodb.credible_networks(text, view=view, **form)
+        assert phylodb.dedupe([text, *written, *data.networks], view=view, **form).distinct == 1, (
+            name
+        )

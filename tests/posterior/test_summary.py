@@ -1,4 +1,6 @@
 import pickle
+import subprocess
+import sys
 from collections import Counter
 from random import Random
 
@@ -151,3 +153,10 @@ def test_results_do_not_depend_on_the_workers(examples, monkeypatch):
     path = examples / "posterior-chain1.trees"
     alone, pooled = (phylodb.parameters(path, top=3, jobs=jobs) for jobs in (1, 2))
     assert phylodb.as_json(alone) == phylodb.as_json(pooled)
+
+
+def test_dedupe_starts_without_the_heavy_libraries():
+    script = f"import sys, phylodb; phylodb.dedupe({[AB, AC]}); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "phylodb.posterior.medoid" in loaded
+    assert not {"numpy", "scipy", "networkx", "sqlalchemy"}.intersection(loaded)
