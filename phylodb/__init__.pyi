@@ -39,3 +39,5 @@ from .results import as_json as as_json
 from .store.database import Database as Database
 from .store.database import connect as connect
 from .version import __version__ as __version__
+from .draw.drawing import draw_network as draw_network
+from .draw.report import report as report

@@ -1,13 +1,16 @@
 """Drawings and the report."""
 
 import sys
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
 from phylodb.errors import UsageError
+
+if TYPE_CHECKING:
+    from phylodb.posterior.sources import SampleOptions
 
 commands = typer.Typer()
 
@@ -52,7 +55,7 @@ def draw(
         raise UsageError(f"a terminal cannot show {to_format.upper()}; name a file with -o")
     if to_format == "text" and lengths:
         raise UsageError("text is never to scale; name a picture with -o, or omit --lengths")
-    picture = drawing.draw(
+    picture = drawing.draw_network(
         options.given_network(network),
         None if other is None else options.given_network(other),
         view=view,
@@ -69,3 +72,33 @@ def draw(
         print(picture.text())
     else:
         sys.stdout.buffer.write(picture.render(to_format))
+
+
+@commands.command()
+@with_sample_options
+def report(
+    samples: Samples,
+    chosen: "SampleOptions",
+    output: options.Output = None,
+    title: Annotated[
+        str | None,
+        typer.Option("--title", metavar="TEXT", help="Default: the collection's or file's name."),
+    ] = None,
+    top: Annotated[int, typer.Option("--top", min=1, metavar="N", help="Topologies to draw.")] = 6,
+    credible: Credible = 0.95,
+) -> None:
+    """Write one HTML file with drawings, frequencies, support, traces and a map of the topologies.
+
+    Examples:
+      phylodb report run1 -o report.html
+      phylodb report examples/posterior-chain1.trees examples/posterior-chain2.trees -o report.html
+    """
+    if not output and sys.stdout.isatty():
+        raise UsageError("name a file for the report, as in -o report.html")
+    with given_samples(samples) as sources, reading(chosen) as watched:
+        from phylodb.draw.report import report
+
+        title = title or (None if sources is samples else samples[0])
+        html = report(sources, output, title=title, top=top, credible=credible, **watched)
+    if not output:
+        sys.stdout.buffer.write(html.encode())

@@ -19,6 +19,7 @@ from phylodb.network.graph import Network
 
 LEAF_ARC = 21.0
 MOST_LEVEL_NAMES = 14
+MOST_EDGES_COMPARED = 120
 TUNING_ROUNDS = 25
 # Springs alone would fold a part that hangs between two nodes into a line, so each node is also
 # tied, weakly, to its place in a radial drawing of the backbone.
@@ -29,7 +30,8 @@ def circular_layout(network: Network, ranks: Ranks) -> Layout:
     backbone = Backbone(network, carriers(network), ranks)
     size, leaves = len(network.names), network.leaves
     radius = max(
-        len(leaves) * LEAF_ARC / (2 * np.pi), 30 + 15 * (size + 3 * len(backbone.links)) ** 0.5
+        len(leaves) * LEAF_ARC / (2 * np.pi),
+        30 + 15 * (size + len(backbone.links) * min(len(backbone.links), 8)) ** 0.5,
     )
     ends = np.array([edge[:2] for edge in network.edges], dtype=int).reshape(-1, 2)
     carried, linked = ends[list(backbone.carrier.values())], ends[backbone.links]
@@ -47,6 +49,9 @@ def circular_layout(network: Network, ranks: Ranks) -> Layout:
 
     def segments() -> tuple[Points, Points]:
         points = settle(anchors())
+        # A link can pull tree edges across each other; counting that too takes quadratic time.
+        if len(ends) <= MOST_EDGES_COMPARED:
+            return points[ends], points[carried[:0]]
         return points[linked], points[carried]
 
     stiffness = np.ones(len(ends))
@@ -60,15 +65,26 @@ def circular_layout(network: Network, ranks: Ranks) -> Layout:
         stiffness = stiffness**0.7 * (strain / strain.mean()) ** 0.6
         points = _springs(ends, stiffness, is_leaf)(fixed)
     points = spread(points, ends, np.flatnonzero(~is_leaf).tolist(), radius)
+    points = _turned(points, network, ranks)
     routes = link_routes(backbone, points, points)
     return Layout(
         backbone.links,
-        backbone.ranks(),
+        {network.names[leaf]: float(np.angle(points[leaf])) for leaf in leaves},
         points,
         [routes.get(index, points[pair]) for index, pair in enumerate(ends)],
         {leaf: complex(points[leaf] / radius) for leaf in leaves},
         names_turn=len(leaves) > MOST_LEVEL_NAMES,
     )
+
+
+def _turned(points: Points, network: Network, angles: Ranks) -> Points:
+    """Turned and mirrored, so that the taxa lie near the angles that they have in another panel."""
+    shared = [leaf for leaf in network.leaves if network.names[leaf] in angles]
+    wanted = np.exp(1j * np.array([angles[network.names[leaf]] for leaf in shared]))
+    points = max(points, -np.conj(points), key=lambda side: abs(np.vdot(side[shared], wanted)))
+    step = 2 * np.pi / len(network.leaves)
+    turn = step * np.round(np.angle(np.vdot(points[shared], wanted)) / step)
+    return np.asarray(points * np.exp(1j * turn))
 
 
 def _springs(

@@ -20,10 +20,11 @@ if TYPE_CHECKING:
     from phylodb.draw.layout import Layout
 
 DRAWING_FORMATS = ("svg", "pdf", "png", "text")
+ROOM_FOR_TWO_LABELS = 1.4
 
 
 class Drawing:
-    """What `draw` returns. It prints as text, and a notebook shows it as a picture."""
+    """What `draw_network` returns. It prints as text, and a notebook shows it as a picture."""
 
     def __init__(self, panels: Sequence[Panel], lengths: bool = False) -> None:
         self._panels, self._lengths = panels, lengths
@@ -80,7 +81,8 @@ class Drawing:
                 from phylodb.draw.circular import circular_layout
 
                 layouts.append(circular_layout(panel.network, ranks))
-        return list(zip(self._panels, layouts))
+        room = ROOM_FOR_TWO_LABELS if any(panel.is_crowded for panel in self._panels) else 1
+        return [(panel, layout.enlarged(room)) for panel, layout in zip(self._panels, layouts)]
 
     def __str__(self) -> str:
         return self.text()
@@ -92,7 +94,7 @@ class Drawing:
         return self.svg()
 
 
-def draw(
+def draw_network(
     network: NetworkLike,
     other: NetworkLike | None = None,
     *,

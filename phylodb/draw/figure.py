@@ -26,6 +26,8 @@ MARGIN = 8.0
 PANEL_GAP = 30.0
 LINE = 1.25
 DASHES = (0, (3.2, 2.0))
+DOTS = (0, (0.5, 4.0))
+LEADER = "#9aa3ad"
 HIGHLIGHT = "#fbd78b"
 ARROWHEAD = np.array([0, -6 + 2.3j, -4.8, -6 - 2.3j])
 DOT = np.exp(2j * np.pi * np.arange(16) / 16)
@@ -104,9 +106,15 @@ class _Painter:
         return VERMILION if self.panel.is_minor(edge) else BLUE
 
     def _names(self) -> None:
+        ends = self.layout.points.copy()
+        if self.layout.scale:
+            # Names stand in one column, where no link can cross them.
+            ends.real = ends.real.max()
+            leaders = [np.array([self.layout.points[n], ends[n]]) for n in self.layout.headings]
+            self._lines(leaders, LEADER, 0.6, linestyles=[DOTS], zorder=0)
         for leaf, heading in self.layout.headings.items():
             name = printable(self.network.names[leaf])
-            place = complex(self.layout.points[leaf]) + NAME_GAP * heading
+            place = complex(ends[leaf]) + NAME_GAP * heading
             side = 1 if heading.real >= 0 else -1
             if self.layout.names_turn:
                 self._text(place, name, NAME_SIZE, INK, side, side * heading)
@@ -120,11 +128,12 @@ class _Painter:
         for index, (edge, route) in enumerate(zip(self.network.edges, self.layout.routes)):
             if index not in links and len(route) == 3:
                 route = route[1:]
-            if gamma := panel.gamma_label(edge):
-                wanted.append((route, gamma, self._colour(edge)))
+            gamma, support = panel.gamma_label(edge), panel.support_label(edge)
+            if gamma:
+                text = f"{gamma} ({support})" if support else gamma
+                wanted.append((route, text, self._colour(edge)))
             # Support that belongs to a hybrid, not to one of its edges, is said once.
-            support = panel.support_label(edge)
-            if support and (edge.child, support) not in said:
+            elif support and (edge.child, support) not in said:
                 said.add((edge.child, support))
                 wanted.append((route, support, MUTED))
         if not wanted:

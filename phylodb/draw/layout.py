@@ -1,7 +1,7 @@
 """Where everything lies, in typographic points, with y growing downwards."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,14 @@ class Layout:
     names_turn: bool = False
     # The length of the scale bar, in the network's units and in points.
     scale: tuple[float, float] | None = None
+
+    def enlarged(self, factor: float) -> "Layout":
+        return replace(
+            self,
+            points=self.points * factor,
+            routes=[route * factor for route in self.routes],
+            scale=self.scale and (self.scale[0], self.scale[1] * factor),
+        )
 
 
 def link_routes(backbone: Backbone, points: Points, obstacles: Points) -> dict[int, Points]:

@@ -25,6 +25,11 @@ class Panel:
         rivals = self.network.incoming[edge.child]
         return edge.gamma is not None and any(edge.gamma < (e.gamma or 0) for e in rivals)
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether some edge has two labels."""
+        return any(self.gamma_label(e) and self.support_label(e) for e in self.network.edges)
+
     def gamma_label(self, edge: Edge) -> str:
         if not self.gammas or edge.gamma is None or len(self.network.incoming[edge.child]) < 2:
             return ""

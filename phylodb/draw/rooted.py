@@ -1,5 +1,6 @@
 """A rooted network from left to right: the major tree in right angles, and links across it."""
 
+from itertools import count
 from math import floor, isfinite, log10
 
 import numpy as np
@@ -17,7 +18,11 @@ STEP = 30.0
 LINK_STEP = 0.45
 LINK_PULL = 6.0
 LONGEST_SLANT = 36.0
+STAGGER = 0.9
 SWEEPS = 30
+
+# For each node: a neighbour, the least distance to it, and how strongly it pulls.
+Neighbours = list[list[tuple[int, float, float]]]
 
 
 def rooted_layout(network: Network, ranks: Ranks, lengths: bool = False) -> Layout:
@@ -25,7 +30,7 @@ def rooted_layout(network: Network, ranks: Ranks, lengths: bool = False) -> Layo
     across = np.array((_by_length if lengths else _by_rank)(network, carrier))
     extent = float(across.max()) or 1.0
     if lengths:
-        unit = min(200 + 5 * len(network.edges) ** 0.9, 900) / extent
+        unit = min(200 + 7 * len(network.edges) ** 0.9, 900) / extent
     else:
         # Deep networks get shorter steps, down to a half, and shallow ones longer.
         unit = max(min(STEP, 520 / extent), STEP / 2, min(130 / extent, 50))
@@ -87,15 +92,16 @@ def _with_lanes(
 
 def _by_rank(network: Network, carrier: dict[int, int]) -> list[float]:
     """Leaves in line, every edge pointing right, and the two ends of a link close together."""
-    above: list[list[tuple[int, float, float]]] = [[] for _ in network.names]
-    below: list[list[tuple[int, float, float]]] = [[] for _ in network.names]
+    above: Neighbours = [[] for _ in network.names]
+    below: Neighbours = [[] for _ in network.names]
     for index, edge in enumerate(network.edges):
         gap, pull = (1.0, 1.0) if carrier[edge.child] == index else (LINK_STEP, LINK_PULL)
         above[edge.child].append((edge.parent, gap, pull))
         below[edge.parent].append((edge.child, gap, pull))
-    place = [0.0] * len(network.names)
-    for node in network.bottom_up:
-        place[node] = min((place[child] - gap for child, gap, _ in below[node]), default=0.0)
+    place = _latest(network, below)
+    for hybrid, delay in _staggered(network, carrier, place).items():
+        below[hybrid] = [(child, gap + delay, pull) for child, gap, pull in below[hybrid]]
+    place = _latest(network, below)
     inner = [node for node in reversed(network.bottom_up) if above[node] and below[node]]
     for _ in range(SWEEPS):
         for node in inner:
@@ -106,6 +112,31 @@ def _by_rank(network: Network, carrier: dict[int, int]) -> list[float]:
             place[node] = max(earliest, min(latest, wish))
     start = min(place)
     return [x - start for x in place]
+
+
+def _latest(network: Network, below: Neighbours) -> list[float]:
+    place = [0.0] * len(network.names)
+    for node in network.bottom_up:
+        place[node] = min((place[child] - gap for child, gap, _ in below[node]), default=0.0)
+    return place
+
+
+def _staggered(network: Network, carrier: dict[int, int], place: list[float]) -> dict[int, float]:
+    """Room to leave after hybrids whose links would otherwise run along each other."""
+    backbone = Backbone(network, carrier, {})
+    rows = backbone.rows()
+    spans = sorted(
+        (*sorted((rows[edge.parent], rows[edge.child])), edge.child)
+        for edge in map(network.edges.__getitem__, backbone.links)
+    )
+    busy_until: dict[tuple[int, int], float] = {}
+    delays = {}
+    for top, bottom, hybrid in spans:
+        column = round(place[int(hybrid)])
+        track = next(n for n in count() if busy_until.get((column, n), -1) < top)
+        busy_until[column, track] = bottom
+        delays[int(hybrid)] = STAGGER * min(track, 4)
+    return delays
 
 
 def _by_length(network: Network, carrier: dict[int, int]) -> list[float]:

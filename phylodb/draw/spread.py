@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from phylodb.draw.untangle import Points, crossings
 
-# A drawing is left alone if no node is nearer than this to an edge that is not its own.
+# A drawing is left alone if no edge is shorter than this, or nearer to a node not its own.
 ROOM = 11.0
 EDGE_LENGTH = 32.0
 CROSSING = 4.0
@@ -19,7 +19,8 @@ def spread(points: Points, ends: NDArray[np.int_], movable: list[int], radius: f
     if not len(ends) or len(points) > MOST_NODES:
         return points
     own = (ends[:, :, None] == np.arange(len(points))).any(axis=1)
-    if np.all(own | (_gaps(points[ends], points) >= ROOM)):
+    shortest = np.abs(np.diff(points[ends])).min()
+    if shortest >= ROOM and np.all(own | (_gaps(points[ends], points) >= ROOM)):
         return points
     points = points.copy()
     for turn, stride in enumerate(STRIDES):

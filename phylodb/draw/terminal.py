@@ -61,7 +61,7 @@ def _lines(panel: Panel, backbone: Backbone) -> list[str]:
         if len(below) > 1:
             branching = set(below)
             for line in range(below[0] + 1, below[-1]):
-                grid[line][fork] = _MIDDLE[line == row[node], line in branching]
+                grid[line][fork] = _MIDDLE[line == row[node] and stem != " ", line in branching]
             grid[below[0]][fork], grid[below[-1]][fork] = "┌", "└"
     return ["".join(line).rstrip() for line in grid]
 

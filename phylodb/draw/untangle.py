@@ -1,6 +1,7 @@
 """Fewer crossings, by local search over the order of each node's children."""
 
 from collections.abc import Callable
+from itertools import chain
 from random import Random
 
 import numpy as np
@@ -51,7 +52,7 @@ def untangle(backbone: Backbone, segments: Callable[[], tuple[Points, Points]]) 
     if not trials:
         return
     children = backbone.children
-    on_cycles = {backbone.parent[n] for k in backbone.links for n in sum(backbone.cycle(k)[1:], [])}
+    on_cycles = {backbone.parent[n] for k in backbone.links for n in chain(*backbone.cycle(k)[1:])}
     forks = sorted(node for node in on_cycles if len(children[node]) > 1)
     # A move swaps a child with the next, or (at -1) mirrors a whole subtree. Each undoes itself.
     moves = [(node, place) for node in forks for place in range(-1, len(children[node]) - 1)]

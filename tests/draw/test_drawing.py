@@ -9,7 +9,7 @@ import pytest
 from phylodb import limits
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.draw.differences import differing_nodes
-from phylodb.draw.drawing import draw
+from phylodb.draw.drawing import draw_network
 from phylodb.draw.figure import HIGHLIGHT
 from phylodb.errors import LimitError, PhylodbWarning, UsageError
 from phylodb.formats.reading import parse
@@ -45,39 +45,39 @@ def differences(a, b, view="rooted"):
 
 
 def test_names_gammas_and_support_are_text():
-    assert sorted(texts(draw(HYBRID).svg())) == ["0.30", "0.70", "95", "a", "b", "c"]
-    assert sorted(texts(draw(HYBRID, gammas=False, support=False).svg())) == ["a", "b", "c"]
+    assert sorted(texts(draw_network(HYBRID).svg())) == ["0.30", "0.70", "95", "a", "b", "c"]
+    assert sorted(texts(draw_network(HYBRID, gammas=False, support=False).svg())) == ["a", "b", "c"]
 
 
 def test_only_gammas_make_an_edge_minor():
-    assert "stroke-dasharray" in draw(HYBRID).svg()
-    unweighed = draw("((a,(b)#H1),(#H1,c));").svg()
+    assert "stroke-dasharray" in draw_network(HYBRID).svg()
+    unweighed = draw_network("((a,(b)#H1),(#H1,c));").svg()
     assert "stroke-dasharray" not in unweighed
     assert sorted(texts(unweighed)) == ["a", "b", "c"]
 
 
 def test_a_small_gamma_is_not_shown_as_zero():
-    assert {"<0.01", ">0.99"} < set(texts(draw("((a,(b)#H1:::0.999),(#H1:::0.001,c));").svg()))
+    assert {"<0.01", ">0.99"} < set(texts(draw_network("((a,(b)#H1:::0.999),(#H1:::0.001,c));").svg()))
 
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 def test_awkward_networks_show_every_leaf(view):
     for text in AWKWARD.values():
         network = parse(text)
-        drawing = draw(network, view=view)
+        drawing = draw_network(network, view=view)
         assert sorted(texts(drawing.svg())) == sorted(network.names[n] for n in network.leaves)
         assert all(f" {taxon}" in drawing.text() for taxon in network.taxa)
 
 
 def test_names_are_never_markup_or_mathematics():
     names = ["<script>alert(1)</script>", r"$\frac{1$", "$x^2$", "a & b", r"a\$b", "]]>"]
-    drawing = draw(star(*names), titles=["$t$ <b>"])
+    drawing = draw_network(star(*names), titles=["$t$ <b>"])
     assert sorted(texts(drawing.svg())) == sorted([*names, "$t$ <b>"])
     assert drawing.render("pdf").startswith(b"%PDF")
 
 
 def test_control_characters_are_spelled_out():
-    drawing = draw(star("a\x1b[2J", "b\nc", "\u202ed", "e\ufffe"))
+    drawing = draw_network(star("a\x1b[2J", "b\nc", "\u202ed", "e\ufffe"))
     spelled = [r"\u202ed", r"a\x1b[2J", r"b\nc", r"e\ufffe"]
     assert sorted(texts(drawing.svg())) == spelled
     assert all(name in drawing.text() for name in spelled)
@@ -85,20 +85,20 @@ def test_control_characters_are_spelled_out():
 
 def test_letters_that_the_font_lacks_are_reported():
     with pytest.warns(PhylodbWarning, match="lacks 日"):
-        draw("(a,日);").render("png")
+        draw_network("(a,日);").render("png")
 
 
 def test_bytes_depend_neither_on_settings_nor_on_threads():
     formats = ["svg", "pdf", "png"]
-    expected = [draw(HYBRID).render(to) for to in formats]
+    expected = [draw_network(HYBRID).render(to) for to in formats]
     hostile = {"text.usetex": True, "svg.fonttype": "path", "savefig.bbox": "tight"}
     with matplotlib.rc_context(hostile), ThreadPoolExecutor(3) as threads:
-        assert list(threads.map(lambda to: draw(HYBRID).render(to), formats * 2)) == expected * 2
+        assert list(threads.map(lambda to: draw_network(HYBRID).render(to), formats * 2)) == expected * 2
         assert matplotlib.rcParams["text.usetex"]
 
 
 def test_the_figure_holds_all_its_text():
-    figure = draw(star("a rather long name of a taxon", "b", "c"), view="semidirected").figure()
+    figure = draw_network(star("a rather long name of a taxon", "b", "c"), view="semidirected").figure()
     figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in figure.axes[0].texts]
     assert len(boxes) == 3
@@ -108,8 +108,8 @@ def test_the_figure_holds_all_its_text():
 def test_differences_are_the_nodes_without_an_equal():
     assert differences("(((a,b),c),d);", "((a,(b,c)),d);") == [["ab"], ["bc"]]
     assert differences("((a,b),c);", "((a,b),d);") == [["abc", "c"], ["abd", "d"]]
-    assert HIGHLIGHT in draw("((a,b),c);", "(a,(b,c));").svg()
-    assert HIGHLIGHT not in draw("((a,b),c);", "(c,(b,a));").svg()
+    assert HIGHLIGHT in draw_network("((a,b),c);", "(a,(b,c));").svg()
+    assert HIGHLIGHT not in draw_network("((a,b),c);", "(c,(b,a));").svg()
 
 
 def test_semidirected_differences_ignore_the_root():
@@ -126,7 +126,7 @@ def test_as_many_nodes_differ_as_the_distance_says():
             first, second = map(topology_of, pair)
             (distance,) = distances_from(first, [second], METRICS[metric])
             assert sum(map(len, differing_nodes(*pair))) == distance
-        assert "●" not in draw(a, rerooted(a, rng), view="semidirected").text()
+        assert "●" not in draw_network(a, rerooted(a, rng), view="semidirected").text()
 
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
@@ -140,13 +140,13 @@ def test_different_networks_never_pass_for_equal(view):
 
 def test_limits_and_nonsense(monkeypatch, tmp_path):
     with pytest.raises(UsageError, match="--view rooted"):
-        draw(HYBRID, view="semidirected", lengths=True)
+        draw_network(HYBRID, view="semidirected", lengths=True)
     with pytest.raises(UsageError, match=r"\.svg"):
-        draw(HYBRID).save(tmp_path / "figure.jpg")
+        draw_network(HYBRID).save(tmp_path / "figure.jpg")
     assert not list(tmp_path.iterdir())
     monkeypatch.setattr(limits, "DRAWN_NODES", 6)
     with pytest.raises(LimitError, match="7 nodes"):
-        draw(HYBRID)
+        draw_network(HYBRID)
 
 
 @pytest.mark.parametrize(
@@ -158,6 +158,6 @@ def test_the_command_writes_what_the_name_says(cli, tmp_path, suffix, start):
 
 
 def test_the_command_prints_text(cli):
-    assert cli("draw", HYBRID).out == draw(HYBRID).text() + "\n"
+    assert cli("draw", HYBRID).out == draw_network(HYBRID).text() + "\n"
     assert "scale" in cli("draw", HYBRID, "--lengths", code=2).err
     assert "a" in texts(cli("draw", HYBRID, "--to", "svg").out)

@@ -1,0 +1,57 @@
+"""A posterior as one HTML file that loads nothing else."""
+
+import os
+from pathlib import Path
+from typing import Unpack
+
+from markupsafe import Markup
+
+from phylodb.draw.charts import map_chart, trace_charts
+from phylodb.draw.drawing import draw_network
+from phylodb.draw.markup import environment, picture
+from phylodb.errors import LimitError
+from phylodb.formats.atomic import replacing
+from phylodb.network.graph import Network
+from phylodb.posterior.report import report_data
+from phylodb.posterior.sources import SampleOptions, Sources
+
+
+def report(
+    sources: Sources,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    title: str | None = None,
+    top: int = 6,
+    credible: float = 0.95,
+    **options: Unpack[SampleOptions],
+) -> str:
+    """The report's HTML, which is also written to `output` if that is given.
+
+    It has the `top` topologies drawn, frequencies, support, convergence, traces, and a map.
+    """
+    data = report_data(sources, top=top, credible=credible, **options)
+    chains = data.summary.chains
+    traces = trace_charts(data.traces, data.map.metric)
+    template = environment().get_template("report.html")
+    html = template.render(
+        title=title or Path(chains[0].name).name + (" and others" if len(chains) > 1 else ""),
+        data=data,
+        drawings=[_drawing(n, data.summary.form == "as-written") for n in data.networks],
+        traces={label: picture(svg, f"Trace of {label}") for label, svg in traces.items()},
+        map=picture(map_chart(data.map), "Map of the topologies"),
+    )
+    # A file name that is not valid Unicode must not cost the report.
+    html = html.encode(errors="backslashreplace").decode()
+    if output is not None:
+        with replacing(output) as stream:
+            stream.write(html)
+    return html
+
+
+def _drawing(network: Network, as_written: bool) -> Markup | str:
+    try:
+        return picture(
+            draw_network(network, as_written=as_written).svg(), "Drawing of the topology"
+        )
+    except LimitError as error:
+        return str(error)

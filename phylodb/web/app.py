@@ -1,0 +1,44 @@
+"""The site as an ASGI application."""
+
+import asyncio
+from http import HTTPStatus
+
+from fastapi import Depends, FastAPI, Request, Response
+
+from phylodb.store.database import Database
+from phylodb.version import __version__
+from phylodb.web import api, browsing, forms, pictures, problems
+from phylodb.web.guard import LANES, Guard, require_short_address
+from phylodb.web.rendering import page
+from phylodb.web.repository import Repository
+
+
+def create_app(database: Database) -> FastAPI:
+    """Pages and API over an open database, which they only read and never close."""
+    app = FastAPI(
+        title="phylodb",
+        version=__version__,
+        description="A read-only view of a repository of phylogenetic networks.",
+        # FastAPI's own documentation pages load scripts from other hosts.
+        docs_url=None,
+        redoc_url=None,
+        dependencies=[Depends(require_short_address)],
+    )
+    app.state.repository = Repository(database)
+    app.state.lanes = {kind: asyncio.Semaphore(width) for kind, width in LANES.items()}
+    for module in (api, browsing, forms, pictures):
+        app.include_router(module.router)
+    for kind in problems.KINDS:
+        app.add_exception_handler(kind, _refusal)
+    app.add_middleware(Guard)
+    return app
+
+
+async def _refusal(request: Request, error: Exception) -> Response:
+    status, cause = problems.explained(error)
+    if request.scope["path"].startswith(api.PREFIX):
+        response = api.answer({"detail": cause}, status)
+    else:
+        response = page(request, "problem.html", status, cause=cause, kind=HTTPStatus(status))
+    response.headers.update(getattr(error, "headers", None) or {})
+    return response

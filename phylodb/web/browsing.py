@@ -1,0 +1,89 @@
+"""The pages that show what is stored."""
+
+from functools import cache
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from phylodb.network.classes import CLASSES
+from phylodb.web.given import Given
+from phylodb.web.guard import in_lane
+from phylodb.web.limits import LIMITS
+from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
+from phylodb.web.rendering import TEMPLATES, page
+from phylodb.web.repository import Served
+
+NEIGHBOURS = 6
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.get("/")
+def archive(
+    request: Request, repository: Served, search: Annotated[ArchiveSearch, Query()]
+) -> Response:
+    found = repository.entries(search)
+    is_empty = not found.entries and not repository.database.archive.list(retracted=True, limit=1)
+    return page(
+        request,
+        "archive.html",
+        search=search,
+        found=found,
+        is_empty=is_empty,
+        collections=repository.database.collections() if is_empty else [],
+        classes=CLASSES,
+    )
+
+
+@router.get("/entries/{accession}")
+def entry(request: Request, repository: Served, accession: str) -> Response:
+    archive = repository.database.archive
+    shown = archive.show(accession)
+    return page(
+        request,
+        "entry.html",
+        entry=shown,
+        history=archive.history(shown.accession),
+        nodes=len(shown.network.names),
+    )
+
+
+@router.get("/collections")
+def collections(request: Request, repository: Served) -> Response:
+    return page(request, "collections.html", collections=repository.database.collections())
+
+
+@router.get("/collections/{name:path}", dependencies=in_lane("summary"))
+def collection(
+    request: Request, repository: Served, name: str, asked: Annotated[SummaryRequest, Query()]
+) -> Response:
+    stored = repository.database.collection(name)
+    summary = repository.summary(stored, asked)
+    rows = list(summary.topologies[asked.offset :][: asked.size])
+    return page(
+        request, "collection.html", collection=stored, summary=summary, rows=rows, asked=asked
+    )
+
+
+@router.get("/topologies/{key}", dependencies=in_lane("search"))
+def topology(request: Request, repository: Served, key: str) -> Response:
+    stored = repository.database.topology(key)
+    network, search = Given(stored.topology), None
+    if network.nodes <= LIMITS.network_nodes:
+        search = repository.near_anywhere(network, NearRequest(network=key, k=NEIGHBOURS + 1))
+    return page(request, "topology.html", stored=stored, search=search)
+
+
+@router.get("/api")
+def interface(request: Request) -> Response:
+    return page(request, "api.html", paths=request.app.openapi()["paths"])
+
+
+@router.get("/site.css")
+async def style() -> Response:
+    return Response(_style(), media_type="text/css", headers={"Cache-Control": "max-age=3600"})
+
+
+@cache
+def _style() -> str:
+    return TEMPLATES.get_template("site.css").render()

@@ -1,0 +1,90 @@
+"""What visitors may send, with its bounds. Pages and the API take the same parameters."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, model_validator
+
+from phylodb.network.graph import View
+from phylodb.network.normal import Form, chosen_form
+from phylodb.web.limits import LIMITS
+
+# The metrics that the index serves; any other would scan every stored topology.
+IndexedMetric = Literal["mu", "mu-extended", "nested", "edge-mu", "edge-mu-extended"]
+Words = Annotated[str, Field(max_length=500)]
+Several = Annotated[list[Words], Field(max_length=20, default_factory=list)]
+NetworkText = Annotated[
+    str,
+    Field(
+        max_length=LIMITS.network_characters,
+        description="The text of one network, a key or an accession. Never a path.",
+        examples=["((a,(b)#H1),(#H1,c));"],
+    ),
+]
+
+
+class Parameters(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, given: Any) -> Any:
+        """A form sends its empty fields, which mean the same as absent ones."""
+        if not isinstance(given, dict):
+            return given
+        return {
+            name: [item for item in value if item != ""] if isinstance(value, list) else value
+            for name, value in given.items()
+            if value != ""
+        }
+
+
+class Paging(Parameters):
+    page: int = Field(1, ge=1, le=1_000_000)
+    size: int = Field(24, ge=1, le=LIMITS.page_size, description="Rows on a page.")
+
+    @property
+    def offset(self) -> int:
+        return (self.page - 1) * self.size
+
+
+class ArchiveSearch(Paging):
+    q: Words | None = Field(None, description="Words in the title, authors, notes or taxa.")
+    taxon: Several
+    tag: Several
+    classes: Several
+    year: int | None = Field(None, ge=1, le=9999)
+    doi: Words | None = None
+    retracted: bool = Field(False, description="Include retracted entries.")
+
+
+class SummaryRequest(Paging):
+    view: View | None = None
+    burnin: str | None = Field(None, max_length=20, description="A count, or a share such as 25%.")
+    thin: int = Field(1, ge=1, le=1_000_000_000)
+    credible: float = Field(0.95, gt=0, le=1)
+
+
+class Identity(Parameters):
+    view: View | None = None
+    pop_bubbles: bool = False
+    as_written: bool = False
+
+    @property
+    def form(self) -> Form | None:
+        asked = self.pop_bubbles or self.as_written
+        return chosen_form(self.pop_bubbles, self.as_written) if asked else None
+
+
+class FindRequest(Identity):
+    network: NetworkText
+    collection: Words | None = None
+
+
+class NearRequest(FindRequest):
+    k: int = Field(10, ge=1, le=LIMITS.k)
+    within: float | None = Field(None, ge=0, le=1e9, description="Of the k, only those this near.")
+    metric: IndexedMetric | None = None
+    archive: bool = Field(False, description="Search the archive instead of the collections.")
+
+
+class CompareRequest(Identity):
+    a: NetworkText
+    b: NetworkText
