@@ -1,0 +1,1 @@
+"""One module for each part. Its docstring is the heading, and `run` yields the rows."""

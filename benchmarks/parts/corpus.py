@@ -1,0 +1,19 @@
+"""Importing a corpus"""
+
+from collections.abc import Iterator
+
+from benchmarks import peer
+from benchmarks.setting import Setting
+from benchmarks.tables import Row, faster, mebibytes, slower, verdict
+
+
+def run(setting: Setting) -> Iterator[Row]:
+    tenth, whole = setting.stored(setting.corpus(100_000)), setting.stored(setting.corpus())
+    usage = whole.usage
+    parsing = peer.parse_seconds(whole.file, setting.scaled(5_000)) * whole.samples
+    work = f"`import`, {whole.samples:,} networks of {whole.distinct:,} topologies"
+    yield faster(work, usage.seconds, "PhyloX only parsing", parsing, at_least=2)
+    yield slower("the same", usage.seconds, "a tenth of it", tenth.usage.seconds, at_most=12)
+    for name, size in (("phylodb", usage.memory), ("PostgreSQL", usage.server_memory)):
+        target = verdict("< 1 GiB", 0 < size < 2**30)
+        yield Row(f"largest {name} process", mebibytes(size), target=target)

@@ -1,0 +1,63 @@
+"""What the parts of one run share: its scale, and each import and dedupe, done once."""
+
+import json
+from pathlib import Path
+from shutil import rmtree
+from tempfile import mkdtemp
+from typing import NamedTuple
+
+from benchmarks import measure, workloads
+from benchmarks.measure import Usage
+
+COLLECTION = "simulated"
+
+
+class Stored(NamedTuple):
+    file: Path
+    database: Path
+    samples: int
+    distinct: int
+    usage: Usage
+
+
+class Setting:
+    def __init__(self, scale: float, scratch: Path) -> None:
+        self.scale, self.scratch = scale, scratch
+        self._stored: dict[Path, Stored] = {}
+        self._deduplicated: dict[Path, Usage] = {}
+
+    def scaled(self, size: int, least: int = 50) -> int:
+        return max(least, round(size * self.scale))
+
+    def posterior(self, samples: int = 200_000) -> Path:
+        return workloads.posterior(self.scaled(samples))
+
+    def corpus(self, networks: int = 1_000_000) -> Path:
+        return workloads.corpus(self.scaled(networks))
+
+    def dedupe(self, file: Path) -> Usage:
+        if file not in self._deduplicated:
+            self._deduplicated[file] = measure.typical(lambda: measure.phylodb("dedupe", file))
+        return self._deduplicated[file]
+
+    def stored(self, file: Path) -> Stored:
+        """The file alone in a database that the parts share, and must leave as they found it."""
+        if file not in self._stored:
+            self._stored[file] = self.imported(file)
+        return self._stored[file]
+
+    def imported(self, file: Path) -> Stored:
+        database = self.empty_database()
+        usage = measure.phylodb("import", file, "-c", COLLECTION, "--json", database=database)
+        result = json.loads(usage.output)
+        return Stored(file, database, result["samples"], result["distinct"], usage)
+
+    def empty_database(self) -> Path:
+        database = Path(mkdtemp(dir=self.scratch)) / "db"
+        measure.phylodb("db", "init", database=database)
+        return database
+
+    @staticmethod
+    def discard(database: Path) -> None:
+        measure.wait_until_stopped(database)
+        rmtree(database.parent)
