@@ -50,7 +50,7 @@ def network_of(state: list[str], random: Random) -> Network:
 
     for flow, share in zip(state[3:], (0.3, 0.1)):
         if flow:
-            donor, recipient = flow
+            donor, recipient = flow[0], flow[1]
             hybrid, source = node_near(0.3), node_near(0.7)
             gamma = round(random.betavariate(60 * share, 60 * (1 - share)), 3)
             link(hybrid, top[recipient])

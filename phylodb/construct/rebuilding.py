@@ -44,7 +44,8 @@ def rebuild(representation: object, *, network_class: str | None = None) -> Rebu
 
     Takes what `describe(..., show=KIND)` returns or prints, as an object, JSON, text or a file.
 
-    - `mu`: the tree-child network, and every sbTSTC network. `network_class` keeps one class.
+    - `mu`: every sbTSTC network, and the tree-child one, unless that is not in normal form and
+      others fit. `network_class` asks for one class alone.
     - `path-lengths`: the TCTC network; from plain lengths alone, the fully resolved ones.
     - `edge-mu`: the strongly tree-child semidirected network.
     - `nested`: the network in which no two nodes share a label, or the multi-labelled tree.
@@ -88,6 +89,9 @@ def _networks_with(given: Representation, network_class: str | None) -> set[Topo
             causes.append(f"as {CLASS_TITLES[name]}, {error}" if name in CLASS_TITLES else error)
     if not found:
         raise NetworkError(f"cannot rebuild from {title}: {'; '.join(map(str, causes))}")
+    if given.kind == "mu" and len(found) > 1:
+        # An sbTSTC network often shares μ with a tree-child graph that no normal form can be.
+        return {topology for topology in found if topology == topology_of(topology.graph())}
     return found
 
 
@@ -132,6 +136,8 @@ def _labelled_once(given: NestedRepresentation) -> list[Topology]:
 
 def _in_order(topology: Topology, taxa: Sequence[str]) -> Topology:
     """With names that sort as `taxa` are listed, so that its vectors have those coordinates."""
+    if topology.taxa == taxa:
+        return topology
     network = topology.network().renamed({name: f"{n:09}" for n, name in enumerate(taxa)})
     return topology_of(network, form="as-written")
 

@@ -1,6 +1,6 @@
 """Random networks. Any member of a class can be drawn, but not with equal probability."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
 from phylodb.construct.growth import RULES, Growth, Rules
@@ -37,7 +37,7 @@ def _grown(rules: Rules, taxa: int, hybrids: int, random: Random, on_schedule: b
         while (lacking := hybrids - len(growth.hybrid_parents)) > 0:
             if random.randrange(lacking + to_come) < to_come:
                 break
-            recipients = random.sample(range(new + 1), new + 1)
+            recipients = _shuffled_range(new + 1, random)
             if not (grown := _with_some_hybrid(growth, recipients, new + 1, random)):
                 break
             growth = grown
@@ -45,18 +45,24 @@ def _grown(rules: Rules, taxa: int, hybrids: int, random: Random, on_schedule: b
 
 
 def _with_some_hybrid(
-    growth: Growth, recipients: list[int], present: int, random: Random
+    growth: Growth, recipients: Iterable[int], present: int, random: Random
 ) -> Growth | None:
+    splits = growth.rules.splits
     for recipient in filter(growth.can_receive, recipients):
-        ways = [
-            (donor, split)
-            for donor in range(present)
-            for split in growth.rules.splits
-            if donor != recipient and growth.can_donate(donor, recipient, split)
-        ]
-        if ways:
-            return growth.with_hybrid(recipient, *random.choice(ways))
+        for way in _shuffled_range(present * len(splits), random):
+            donor, split = way % present, splits[way // present]
+            if donor != recipient and growth.can_donate(donor, recipient, split):
+                return growth.with_hybrid(recipient, donor, split)
     return None
+
+
+def _shuffled_range(size: int, random: Random) -> Iterator[int]:
+    """Shuffles only as far as it is read, which is seldom beyond the first few."""
+    moved: dict[int, int] = {}
+    for last in reversed(range(size)):
+        place = random.randint(0, last)
+        yield moved.get(place, place)
+        moved[place] = moved.get(last, last)
 
 
 def random_network(taxa: Sequence[str], hybrids: int, random: Random) -> Network:
