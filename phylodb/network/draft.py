@@ -18,6 +18,7 @@ class Draft:
     def __init__(self, network: Network | None = None) -> None:
         self.view: View = network.view if network else "rooted"
         self.names: dict[int, str] = dict(enumerate(network.names)) if network else {}
+        self.tags: dict[int, str] = dict(network.tags) if network else {}
         self.edges: dict[int, Edge] = dict(enumerate(network.edges)) if network else {}
         self.incoming: dict[int, list[int]] = {node: [] for node in self.names}
         self.outgoing: dict[int, list[int]] = {node: [] for node in self.names}
@@ -122,6 +123,8 @@ class Draft:
         moved = [self.remove_edge(edge) for edge in list(self.incoming[node])]
         for edge in moved:
             self.add_edge(edge._replace(child=above))
+        if node in self.tags:
+            self.tags[above] = self.tags.pop(node)
         measured = any(edge.length is not None for edge in moved)
         self.add_edge(Edge(above, node, 0.0 if measured else None))
         return above
@@ -133,4 +136,5 @@ class Draft:
     def freeze(self) -> Network:
         place = {node: index for index, node in enumerate(self.names)}
         edges = (Edge(place[edge[0]], place[edge[1]], *edge[2:]) for edge in self.edges.values())
-        return Network(tuple(self.names.values()), tuple(edges), self.view)
+        tags = {place[node]: tag for node, tag in self.tags.items() if node in place}
+        return Network(tuple(self.names.values()), tuple(edges), self.view, tags=tags)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 from unicodedata import normalize
@@ -56,6 +56,8 @@ class Network:
     view: View = "rooted"
     root_length: float | None = None
     root_comments: str = ""
+    # The hybrids' tags as a file wrote them, such as `#H7`, for messages.
+    tags: Mapping[int, str] = field(default_factory=dict, compare=False)
 
     @cached_property
     def outgoing(self) -> list[list[Edge]]:

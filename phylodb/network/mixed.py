@@ -129,7 +129,8 @@ def rerooted(network: Network, outgroup: Collection[str], form: Form = "normal")
     for hybrid in reversed(complete.bottom_up):
         if len(complete.incoming[hybrid]) > 1 and below[hybrid] & inside:
             taxa = {taxon for taxon in bit if below[hybrid] & bit[taxon]}
-            name = excerpt(complete.names[hybrid]) + " " if complete.names[hybrid] else ""
+            label = complete.names[hybrid] + complete.tags.get(hybrid, "")
+            name = label and excerpt(label) + " "
             raise NetworkError(
                 f"cannot root on {some_of(taxa & wanted)}: it lies below the hybrid {name}"
                 f"(the one above {some_of(taxa)}), where no root can be"
