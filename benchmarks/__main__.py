@@ -1,6 +1,7 @@
 """Runs phylodb and its baselines side by side, and prints Markdown tables."""
 
 import argparse
+import compileall
 import platform
 import sys
 import traceback
@@ -43,6 +44,8 @@ def main() -> int:
     if not 0 < options.scale < float("inf"):
         parser.error("--scale must be above 0")
     print(f"Scale {options.scale:g}. {_machine()}", flush=True)
+    # As an installer would, so that no command is timed while it compiles its modules.
+    compileall.compile_dir(workloads.CACHE.parent / "phylodb", quiet=1)
     workloads.CACHE.mkdir(exist_ok=True)
     with TemporaryDirectory(prefix="run-", dir=workloads.CACHE) as folder:
         setting = Setting(options.scale, Path(folder))

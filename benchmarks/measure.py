@@ -84,7 +84,7 @@ def median_seconds(call: Callable[[], object], times: int = 3) -> float:
 
 def server_pid(database: Path) -> int | None:
     with suppress(OSError, ValueError):
-        for file in (*database.glob("postmaster.pid"), *database.glob("*/postmaster.pid")):
+        for file in database.glob("*/data/postmaster.pid"):
             return abs(int(file.read_text().partition("\n")[0]))
     return None
 

@@ -50,7 +50,7 @@ def dedupe_seconds(file: Path, count: int, samples: int, distinct: int) -> float
     pairs = [(first, other) for first, *others in buckets.values() for other in others]
     if not pairs:
         return samples * bucketing
-    # Plain labels are far slower than either of these, and take minutes on 200 taxa.
+    # Either is faster than matching on the leaves' names alone.
     test = min(_with_leaves_paired, _with_mu_as_labels, key=lambda t: _testing(t, pairs[:5]))
     _require_agreement(texts, list(buckets.values()), test)
     return samples * bucketing + (samples - distinct) * _testing(test, pairs)
