@@ -1,6 +1,7 @@
-"""What must hold for any bytes at all. The fuzzer searches for exceptions; the tests replay some."""
+"""What must hold for any bytes at all. The fuzzer and the tests search for exceptions."""
 
 import warnings
+from collections import Counter
 from itertools import islice
 
 from phylodb.errors import LimitError, ParseError, PhylodbWarning
@@ -72,4 +73,4 @@ def _check_fast_path(text: str, chain: Chain, network: Network | None) -> None:
         normal = normalised(network)
         parsed = [edge.gamma for hybrid in normal.hybrids for edge in normal.incoming[hybrid]]
         scanned = [gamma for values in gammas.values() for gamma in values]
-        assert sorted(map(repr, parsed)) == sorted(map(repr, scanned))
+        assert Counter(parsed) == Counter(scanned)

@@ -3,7 +3,7 @@
     pip install atheris
     python -m fuzz.readers CORPUS_FOLDER -max_total_time=300
 
-Further options are libFuzzer's. The folder is seeded with one sample of each dialect.
+Further options are libFuzzer's. The folder is seeded with a sample of each dialect and export.
 """
 
 import sys
@@ -14,6 +14,8 @@ import atheris
 with atheris.instrument_imports(include=["phylodb.formats"]):
     from fuzz.properties import check
 
+from phylodb.formats.reading import parse
+from phylodb.formats.writing import render
 from tests.formats.dialect_samples import SAMPLES
 
 # Regular expressions give the fuzzer no guidance, so it is told their words.
@@ -28,7 +30,11 @@ _WORDS = """
 def main() -> None:
     corpus = Path(sys.argv[1])
     corpus.mkdir(parents=True, exist_ok=True)
-    for name, (_, text, _) in SAMPLES.items():
+    seeds = {name: text for name, (_, text, _) in SAMPLES.items()}
+    network = parse("[&U]((a:1,(b)#H1[&x=1]:::0.4),(#H1,'c d'))r:1;")
+    for to in ("nexus", "edges", "dot", "graphml", "json"):
+        seeds[f"exported-{to}"] = "".join(render([network] * 2, to=to))
+    for name, text in seeds.items():
         (corpus / name).write_bytes(b"\xff" + text.encode())
     words = corpus.with_name(corpus.name + ".dict")
     words.write_text("".join(f'"{word}"\n' for word in _WORDS.split()))

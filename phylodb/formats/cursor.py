@@ -16,8 +16,10 @@ _OPENING = re.compile(rf"\s*+{OPENING}")
 _TEXT = re.compile(r"\S")
 _SPECIAL = re.compile(r"""[;\['"]""")
 _QUOTED = re.compile(QUOTED)
-_FLAT_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\])++")
-_ROOT_DESCRIPTION = re.compile(r"\s*+(?:[:;]|\[&[^(]*+$|(?![#%/])(?:[^();]*+;|[^\s();]++\s*+$))")
+_FLAT_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\][ \t]*+)++")
+_ROOT_DESCRIPTION = re.compile(
+    r"\s*+(?:[:;]|\[&[^(]*+$|(?![#%/]|(?i:end)\b)(?:[^();]*+;|[^\s();]++\s*+$))"
+)
 
 
 class Scan:
@@ -98,7 +100,8 @@ class Cursor:
 
     def skip_comment(self) -> bool:
         """Pass over a comment of any number of lines, and say whether it was closed."""
-        self.at, depth = comment_end(self.line, self.at)
+        flat = _FLAT_COMMENTS.match(self.line, self.at)
+        self.at, depth = (flat.end(), 0) if flat else comment_end(self.line, self.at)
         while depth and self.next_line():
             self.at, depth = comment_end(self.line, 0, depth)
         return not depth

@@ -1,6 +1,7 @@
 """The full parser of extended and Rich Newick. It takes one network, and names every fault."""
 
 import re
+from dataclasses import replace
 
 from phylodb import limits
 from phylodb.errors import LimitError, ParseError, excerpt
@@ -44,11 +45,7 @@ def parse_newick(text: str) -> Network:
         raise error_at(text, fault.offset, fault.cause) from None
     except LimitError as error:
         raise ParseError(str(error)) from None
-    if stated_view(text) == "semidirected":
-        return Network(
-            network.names, network.edges, "semidirected", network.root_length, network.root_comments
-        )
-    return network
+    return replace(network, view="semidirected") if stated_view(text) == "semidirected" else network
 
 
 def stated_view(text: str) -> View | None:

@@ -75,6 +75,7 @@ def network_of(occurrences: list[Occurrence]) -> Network:
         tuple(with_complete_gammas(edges)),
         root_length=top.length,
         root_comments=_without(top.comments, ROOTS_MARK, FIXED_MARK),
+        tags={first.node: first.tag for first in first_of.values()},
     )
     if first_of and (cycle := set(network.cycle())):
         culprit = next(written for written in first_of if written.node in cycle)

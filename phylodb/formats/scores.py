@@ -51,7 +51,7 @@ def with_scores(record: Record, file: str, scores: dict[str, float] | None = Non
         comments = leading[0] if leading else ""
         weight = _WEIGHT.search(comments)
         scores = comment_scores(comments) | (scores or {})
-    if not weight and (place := text.rfind("topologySupport")) > text.rfind(")"):
+    if not weight and (place := text.find("topologySupport", text.rfind(")") + 1)) >= 0:
         weight = _SUPPORT.match(text, place)
     if not weight:
         return Record(*record[:5], scores, record.problem) if scores else record

@@ -46,7 +46,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = "this is binary data, not text"
+# A byte that is not UTF-8 arrives as a surrogate.
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_WINDOWS_1252 = dict(enumerate(bytes(range(128, 256)).decode("cp1252", "surrogateescape"), 0xDC80))
 
 
 class ForeignFileError(ParseError):
@@ -169,11 +171,10 @@ class Source:
         return whole.getvalue()
 
     def _legacy(self, line: str, number: int, quietly: bool) -> str:
-        try:
-            decoded = line.encode(errors="surrogateescape").decode("cp1252")
-        except UnicodeDecodeError as error:
+        decoded = line.translate(_WINDOWS_1252)
+        if undefined := _UNDECODED.search(decoded):
             cause = "this is neither UTF-8 nor Windows-1252 text; save the file as UTF-8"
-            raise self.error(cause, number, error.start + 1) from None
+            raise self.error(cause, number, undefined.start() + 1)
         if not quietly:
             self.warn(number, "not UTF-8, so read as Windows-1252; check names with accents")
         return decoded

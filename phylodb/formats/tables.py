@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 from os import PathLike
 from typing import NamedTuple
+from unicodedata import normalize
 
 from phylodb import limits
 from phylodb.errors import excerpt
@@ -111,8 +112,10 @@ def cells_of(line: str, delimiter: str) -> list[str]:
         return _split(line, delimiter)
 
 
-def with_decimal_point(cell: str, delimiter: str) -> str:
-    """`0,25` as `0.25`. `1,250` stays as it is, unless semicolons show the comma to be decimal."""
+def plain_number(cell: str, delimiter: str) -> str:
+    """`−0,25` as `-0.25`. `1,250` stays as it is, unless the delimiter is a semicolon."""
+    if not cell.isascii():
+        cell = normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
     if "," in cell and _DECIMAL_COMMA.fullmatch(cell):
         return cell if delimiter != ";" and _THOUSANDS.fullmatch(cell) else cell.replace(",", ".")
     return cell

@@ -188,6 +188,13 @@ def test_a_row_without_a_network_is_a_bad_record():
     assert [record.problem and record.problem.line for record in records] == [2, None, 4]
 
 
+def test_what_a_table_loses_is_pointed_out():
+    text = f"lnL\tnewick\n−1,5\t{TREE}\nabout 2\t{TREE}\nNA\t{TREE}\n#3\t{TREE}\n"
+    records, warned = with_warnings(list, with_warnings(chain, text)[0].records())
+    assert [record.scores for record in records] == [{"likelihood": -1.5}, None, None]
+    assert [warning[:17] for warning in warned] == ["f:3: left out the", "f:5: left out a r"]
+
+
 def test_a_second_column_of_networks_is_not_dropped_silently():
     found, (warning,) = with_warnings(networks, f"a\tb\n{TREE}\t{NETWORK}\n")
     assert len(found) == 1

@@ -116,6 +116,11 @@ def test_faults_are_placed_and_named(text, line, column, cause):
     assert (caught.value.line, caught.value.column) == (line, column)
 
 
+def test_a_hybrid_remembers_its_tag():
+    network = parse_newick("[&U]((a,(b)#H7),(#H7,c));")
+    assert network.tags == {network.hybrids[0]: "#H7"}
+
+
 def test_annotations_and_the_roots_values_survive():
     text = "(a[&k={1,2}]:1.0:95.0,b)r[&height=3]:0.5;"
     assert parse_newick(text).newick == text

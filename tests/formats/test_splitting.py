@@ -32,6 +32,7 @@ def outcomes(text):
         "{}{}{}",
         " {} {}\t{} ",
         "3\n{}\n{}\n{}\n",
+        "sep=;\n{}\n{}\n{}\n",
         "Bootstrap (100 replicates)\n(simulated data)\n{}\n{}\n{}\n",
         "#n1 (a,b);\n{} # one (a,b);\n// two\n{} [two]\n[three\n(a,b);\n]\n% three\n{}",
         "net1{}\nnet2 {}\nTree 3: {}\n",
@@ -70,8 +71,9 @@ def test_a_bad_record_takes_no_neighbour_with_it(layout, bad):
     assert outcomes(layout.format(TREE, bad, NETWORK)) == [essence(TREE), 2, essence(NETWORK)]
 
 
-def test_a_damaged_first_line_is_no_title():
-    assert outcomes(f"A,B),C);\n{TREE}\n") == [1, essence(TREE)]
+@pytest.mark.parametrize("line", ["A,B),C);", "（（A，B），C）；"])
+def test_a_damaged_first_line_is_no_title(line):
+    assert outcomes(f"{line}\n{TREE}\n") == [1, essence(TREE)]
 
 
 def test_prose_among_networks_is_a_bad_record():

@@ -24,8 +24,8 @@ from phylodb.formats.tables import (
     cells_of,
     heading,
     likely_delimiter,
+    plain_number,
     rows,
-    with_decimal_point,
 )
 
 _ENDS = {
@@ -127,7 +127,7 @@ def _edge_rows(source: Source) -> Iterator[tuple[Row, Values | None]]:
             values |= {name: written.get(name, "") for name in ("from_name", "to_name")}
         for name in _NUMBERS:
             if values and name in values:
-                values[name] = with_decimal_point(values[name], delimiter)
+                values[name] = plain_number(values[name], delimiter)
         started = started or bool(header or values)
         if started:
             yield row, values

@@ -21,13 +21,12 @@ from phylodb.formats.tables import (
     cells_of,
     heading,
     padded,
+    plain_number,
     rows,
-    with_decimal_point,
 )
 
 _CELL_START = re.compile(rf"(?:^|([{DELIMITERS}]))[ ]*+(\"?+){OPENING}(?=.*,|.*\);)")
 _NETWORK_HEADING = re.compile(r"newick|nwk|^(?:.*[ _.])?(?:network|net|tree|topology)$")
-_OPENING = re.compile(rf"\s*+{OPENING}")
 _WEIGHT_HEADINGS = ("weight", "topologysupport")
 
 
@@ -57,7 +56,7 @@ def _layout(head: str) -> _Layout | None:
         before = line[: start.start()] if start else ""
         if start and before.count("(") == before.count(")") and ");" not in before:
             break
-        if ");" in line and not line.startswith("#"):
+        if (");" in line or line.count("(") > line.count(")")) and not line.startswith("#"):
             return None
         above.append(line)
     else:
@@ -105,11 +104,14 @@ def _records(source: Source, layout: _Layout) -> Iterator[Record]:
         if headings[place] not in ("", "ess") and place not in (column, weight)
     ]
     count, started = 0, False
+    numeric: set[str] = set()
     for row in rows(source, delimiter):
         if header and row.text.rstrip("\n") == header_line:
             started = True
             continue
-        if row.text[0] == "#" and (");" not in row.text or row.text[1] == " "):
+        if row.text[0] == "#":
+            if started and _CELL_START.search(row.text):
+                source.warn(row.line, "left out a row that starts with '#', as a comment")
             continue
         if not started and (header or not _CELL_START.search(row.text)):
             continue
@@ -118,14 +120,20 @@ def _records(source: Source, layout: _Layout) -> Iterator[Record]:
         if not row.text.endswith("\n") and count and not _is_whole(text):
             source.warn(row.line, "the last sample is cut off, and was left out")
             return
-        if not count and any(map(_OPENING.match, cells[column + 1 :])):
+        if not count and any(map(_CELL_START.match, cells[column + 1 :])):
             source.warn(row.line, f"several columns hold networks; read column {column + 1} only")
         count, started = count + 1, True
         record = _record(text, row, source)
-        values = [(name, with_decimal_point(cells[at], delimiter)) for at, name in scored]
-        record = with_scores(record, source.name, finite_scores(values))
+        values = [(name, plain_number(cells[at], delimiter)) for at, name in scored]
+        scores = finite_scores(values)
+        if scores.keys() != numeric:
+            for name, cell in values:
+                if name in numeric and name not in scores and not is_missing(cell.strip()):
+                    source.warn(row.line, f"left out the score {excerpt(cell)}, which is no number")
+            numeric.update(scores)
+        record = with_scores(record, source.name, scores)
         if weight is not None and not record.problem:
-            record = weighted(record, source.name, with_decimal_point(cells[weight], delimiter))
+            record = weighted(record, source.name, plain_number(cells[weight], delimiter))
         yield record
 
 

@@ -54,7 +54,7 @@ def read(source: Source, kind: str | None = None) -> Contents:
     counts = dict.fromkeys(_BLOCKS, 0)
     tables_differ = dict.fromkeys(_BLOCKS, False)
     previous = None
-    for block, record in _statements(source):
+    for block, record, _ in _statements(source):
         counts[block.kind] += 1
         if block is not previous:
             previous = block
@@ -77,8 +77,9 @@ def read(source: Source, kind: str | None = None) -> Contents:
 
 
 def _records(source: Source, kind: str, translate: bool) -> Iterator[Record]:
-    for block, record in _statements(source):
+    for block, record, statement in _statements(source):
         if block.kind == kind:
+            record = _described(record, source, statement) if statement else record
             if translate:
                 record = rewritten(record, source.name, partial(Network.renamed, taxa=block.names))
             yield record
@@ -93,7 +94,8 @@ def _check_translation(source: Source, block: _Block, record: Record) -> None:
         source.warn(record.line, f"the TRANSLATE table has no entry for {some_of(lacking)}")
 
 
-def _statements(source: Source) -> Iterator[tuple[_Block, Record]]:
+def _statements(source: Source) -> Iterator[tuple[_Block, Record, re.Match[str] | None]]:
+    """Each network's block, its record, and the `tree NAME =` before it."""
     cursor = Cursor(source)
     taxa: dict[str, str] = {}
     # Between blocks, `block` stays the last TREES block: a resumed run writes on after its End.
@@ -103,7 +105,7 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record]]:
         statement = _STATEMENT.match(line, at) if inside in ("", *_BLOCKS) else None
         if statement:
             if record := _network(cursor, statement):
-                yield block, record
+                yield block, record, statement
         elif line[at] == "[":
             number = cursor.number
             if not cursor.skip_comment() and (inside or cursor.number > number):
@@ -127,11 +129,10 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record]]:
             elif keyword == "translate":
                 block = _Block(inside, _translation(source, text, number), is_translated=True)
             elif record := _other_command(cursor, keyword, text, number, at + 1):
-                yield block, record
+                yield block, record, None
 
 
 def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:
-    keyword, name, comments = statement.groups()
     number = cursor.number
     cursor.at = statement.end()
     if cursor.at == len(cursor.line):
@@ -140,11 +141,11 @@ def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:
             return None
         if _INTERRUPTION.match(cursor.line):
             return bad_record("no network follows '='", cursor.source.name, statement[0], number)
-    record = cursor.network(_INTERRUPTION)
-    return record and _described(record, cursor.source, keyword, name, comments)
+    return cursor.network(_INTERRUPTION)
 
 
-def _described(record: Record, source: Source, keyword: str, name: str, comments: str) -> Record:
+def _described(record: Record, source: Source, statement: re.Match[str]) -> Record:
+    keyword, name, comments = statement.groups()
     scores = comment_scores(comments)
     if step := _STEP.fullmatch(name):
         scores["iteration"] = float(step[1])
@@ -162,7 +163,7 @@ def _other_command(
         breaks = text.count("\n", 0, start)
         column = start - text.rfind("\n", 0, start) if breaks else column + start
         record = Record(text[start:].rstrip(), line + breaks, column)
-        return _described(record, cursor.source, *statement.groups())
+        return _described(record, cursor.source, statement)
     if not cursor.line and not text.endswith((";", "\n")):
         if not "end".startswith(keyword):
             cursor.warn_of_cut(line)

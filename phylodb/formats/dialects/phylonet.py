@@ -28,7 +28,7 @@ _SIGNATURE = re.compile(
 _GIVEN_NETWORK = re.compile(r"^[ \t]*+Species Network:", re.M)
 _OPENING = re.compile(OPENING)
 _POPULATION = re.compile(rf"\[({NUMBER})\]")
-_SUMMARY = re.compile(r"-++ ?Summarization|Overall MAP|Rank ?= ?[0-9]|Burn-in ?=", re.I)
+_SUMMARY = re.compile(r"Summarization|Overall MAP|Rank ?= ?[0-9]|Burn-in ?=", re.I)
 _SAMPLE_SIZE = re.compile(r"Sample size ?= ?([0-9]{1,18})", re.I)
 _RUN_RESULT = re.compile(rf"({NUMBER}):[ \t]*+(?={OPENING})")
 _TOTAL = re.compile(r"Total (log probability|number of extra lineages):\s*+(\S++)", re.I)
@@ -134,10 +134,10 @@ def _note(cursor: Cursor, log: _Log) -> None:
         if record := cursor.network(_INTERRUPTION):
             log.last_run.append(record._replace(scores=finite_scores([("score", result[1])])))
         return
-    text = cursor.skip_line()
+    text = " ".join(cursor.skip_line().split())
     if text.lower().startswith("results after run"):
         log.last_run.clear()
-    elif log.samples and _SUMMARY.match(text):
+    elif log.samples and _SUMMARY.search(text):
         log.is_summarised = True
         # A number at the very end of a growing file may itself be cut off.
         if (size := _SAMPLE_SIZE.search(text)) and (text[size.end() :] or "\n" in cursor.line):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from unicodedata import normalize
 
 from phylodb.errors import excerpt
 from phylodb.formats.cursor import OPENING, Cursor
@@ -16,18 +17,18 @@ _COMMENT_LINE = re.compile(r"#(?![A-Z]*+[0-9]++[:,)\[])|//|%")
 # What may stand before a network: `net1`, `Tree 1:`, `tree best =`, `-88.2:`.
 _NAME = re.compile(
     rf"(?:[^(),;=:\t]{{1,200}}+[=:\t]|[^\s(),;\[]{{1,200}}+)\s*+(?={OPENING})"
-    r"(?=.*;|[^(]*+\(\s*+\(|[^\s(]++[\t(].*,|.*[,(]\s*+$)"
+    r"(?=[^;]*+;|[^(]*+\(\s*+\(|[^\s(]++[\t(].*,|.*[,(]\s*+$)"
 )
 _SCORE = re.compile(rf"({NUMBER})\s*+:\s*+")
 _ONE_LEAF = re.compile(
-    r"(?!end;)(?:\[[^\[\]]*+\]\s*+)*+(?:'(?:[^']|'')++'|[^\s()\[\],:;]++)"
+    r"(?!end;)(?:\[[^\[\]]*+\]\s*+)*+(?:'(?:[^']|'')++'|[^\s()\[\],:;=]++)"
     r"(?:\[[^\[\]]*+\])*+(?::[^\s(),;]*+)?;\s*+$",
     re.IGNORECASE,
 )
-_BRACKETED_TITLE = re.compile(r"\([^(),;]* [^(),;]*+\)[^(),;]*+$")
+_BRACKETED_TITLE = re.compile(r"\([^(),; ]*+ [^(),;]*+\)[^(),;]*+$")
 _BROKEN_NETWORK = re.compile(r"\)[^();]*+;|\(\(|\)\)|\),\(")
 _NETWORK_END = re.compile(r"\)[^\s();]*+;$")
-_PADDING = ",;\t "
+_PADDING = re.compile(r"[,;\s]++")
 
 
 def recognises(head: str) -> bool:
@@ -77,11 +78,10 @@ def _starts_network(cursor: Cursor, follows_one: bool) -> bool:
 def _passed_over(cursor: Cursor, follows_one: bool) -> Record | None:
     """Move past what is no network. Where it may be the remains of one, say so."""
     source, number, column = cursor.source, cursor.number, cursor.at + 1
-    sign = cursor.line[cursor.at]
-    if sign in _PADDING:
-        cursor.at += 1
+    if padding := _PADDING.match(cursor.line, cursor.at):
+        cursor.at = padding.end()
         return None
-    if sign == "[":
+    if cursor.line[cursor.at] == "[":
         if cursor.skip_comment():
             return None
         if cursor.networks and cursor.number == number:
@@ -92,7 +92,8 @@ def _passed_over(cursor: Cursor, follows_one: bool) -> Record | None:
     text = cursor.skip_line()
     if is_comment:
         return None
-    if not _BROKEN_NETWORK.search(text):
+    # A word processor or an input method may have made the brackets full-width.
+    if not _BROKEN_NETWORK.search(normalize("NFKC", text)):
         if follows_one:
             source.warn(number, f"ignored the text after the network: {excerpt(text)}")
             return None

@@ -32,11 +32,9 @@ def read(source: Source) -> Contents:
 def _records(source: Source) -> Iterator[Record]:
     cursor = Cursor(source)
     best: Record | None = None
-    in_list = False
     while cursor.find_text():
         if not _OPENING.match(cursor.line, cursor.at):
             column, text = cursor.at + 1, cursor.skip_line()
-            in_list = in_list or text.lower().startswith("list of estimated networks")
             if _REMAINS.match(text):
                 cause = f"expected a network, not {excerpt(text)}"
                 yield bad_record(cause, source.name, text, cursor.number, column)
@@ -45,9 +43,10 @@ def _records(source: Source) -> Iterator[Record]:
             record = with_scores(record, source.name, _scores(score[2]) if score else None)
             cursor.at = score.end() if score else cursor.at
             is_best = bool(score and score[1])
-            if best and (is_best or not in_list):
+            is_listed = score is not None and not is_best
+            if best and not is_listed:
                 yield best
-            best, in_list = (record, False) if is_best else (None, in_list)
+            best = record if is_best else None
             if not is_best:
                 yield record
     if best:
