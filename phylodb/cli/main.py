@@ -12,7 +12,6 @@ from contextlib import suppress
 from contextvars import copy_context
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -91,8 +90,6 @@ def command_tree(wanted: str | None = None) -> Any:
 
 
 def _commands_in(module: str) -> typer.Typer:
-    if find_spec(f"phylodb.cli.{module}") is None:
-        return typer.Typer()
     commands: typer.Typer = import_module(f"phylodb.cli.{module}").commands
     return commands
 

@@ -132,8 +132,9 @@ class Server:
         parameters |= {"gssencmode": "disable", "channel_binding": "disable"}
         started = time.monotonic()
         while True:
+            parameters["host"] = lease.socket_folder()
             try:
-                return psycopg.connect(**parameters | {"host": lease.socket_folder()})
+                return psycopg.connect(**parameters)
             except psycopg.OperationalError as error:
                 cause = _first_line(error)
                 recovering = cause.startswith("the database system is")

@@ -2,6 +2,7 @@ import gzip
 import json
 import warnings
 from hashlib import sha256
+from pathlib import Path
 
 import pytest
 
@@ -42,6 +43,24 @@ def test_restore_changes_no_answer(db, dumped, empty, tmp_path):
     assert empty.verify().differences == []
     empty.dump(tmp_path / "again.gz")
     assert lines_of(tmp_path / "again.gz")[1:-1] == lines_of(dumped)[1:-1]
+
+
+def test_a_dump_of_format_1_opens_for_ever(empty):
+    """Simulated data, dumped by release 0.1.0 from PostgreSQL 18. Never make this file again."""
+    path = Path(__file__).with_name("format-1.jsonl.gz")
+    with warnings.catch_warnings(action="error", category=PhylodbWarning):
+        empty.restore(path)
+    samples = [item for item in map(json.loads, lines_of(path)) if isinstance(item, list)]
+    restored = [s for name in ("posterior", stock.AWKWARD, "popped") for s in empty.samples(name)]
+    assert len(samples) == 145
+    assert [(s.line, s.weight, s.text, s.rooted_key, s.semidirected_key) for s in restored] == [
+        (*sample[:3], *sample[6:]) for sample in samples
+    ]
+    assert [record.chain for record in empty.provenance("posterior")] == [1, 2, 1]
+    assert empty.summary("posterior").samples == 131
+    assert empty.resolve("PN000001.2").newick == "((a,b),(c,d));"
+    assert [entry.accession for entry in empty.archive.list()] == ["PN000001", "PN000002"]
+    assert empty.verify().differences == []
 
 
 def test_work_goes_on_after_a_restore(dumped, empty, tmp_path):
