@@ -10,6 +10,8 @@ from .construct.rebuilding import rebuild as rebuild
 from .construct.reductions import expand as expand
 from .construct.reductions import reduce as reduce
 from .construct.reductions import reductions as reductions
+from .draw.drawing import draw_network as draw_network
+from .draw.report import report as report
 from .errors import ConflictError as ConflictError
 from .errors import DatabaseError as DatabaseError
 from .errors import LimitError as LimitError
@@ -39,5 +41,3 @@ from .results import as_json as as_json
 from .store.database import Database as Database
 from .store.database import connect as connect
 from .version import __version__ as __version__
-from .draw.drawing import draw_network as draw_network
-from .draw.report import report as report

@@ -110,10 +110,13 @@ def near(
     ] = False,
     penalty: Annotated[
         float,
-        typer.Option(min=0, metavar="P", help="With --shared-taxa, the cost of each other taxon."),
+        typer.Option(
+            min=0, metavar="P", help="The cost of each other taxon. Implies --shared-taxa."
+        ),
     ] = 0,
     min_shared: Annotated[
-        int, typer.Option(min=1, metavar="N", help="With --shared-taxa, the fewest in common.")
+        int,
+        typer.Option(min=1, metavar="N", help="The fewest taxa in common. Implies --shared-taxa."),
     ] = 2,
     view: options.ViewOption = None,
     pop_bubbles: options.PopBubbles = False,
@@ -167,12 +170,12 @@ def near(
         heading = f"{result.metric} distances, {result.view} view"
         show(result, columns, rows, json=json, tsv=tsv, heading=heading)
     else:
-        _print_neighbours(result, shared_taxa)
+        _print_neighbours(result)
     for note in dict.fromkeys(filter(None, (each.note for each in result.results))):
         notice(note[0].upper() + note[1:] + ".")
 
 
-def _print_neighbours(result: "Search", shared_taxa: bool) -> None:
+def _print_neighbours(result: "Search") -> None:
     for place, each in enumerate(result.results, 1):
         if place > 1:
             print_line()
@@ -181,7 +184,8 @@ def _print_neighbours(result: "Search", shared_taxa: bool) -> None:
             f"{counted(len(each.neighbours), 'neighbour')} of {number}{short_key(each.key)} "
             f"({result.metric} distance, {result.view} view)"
         )
-        shared = ["shared taxa"] if shared_taxa else []
+        same_taxa = all(n.topology.taxa == each.topology.taxa for n in each.neighbours)
+        shared = [] if same_taxa else ["shared taxa"]
         rows = [
             (n.distance, n.isomorphic, *[n.shared_taxa for _ in shared], n.key, places, n.newick)
             for n in each.neighbours

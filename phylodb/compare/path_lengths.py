@@ -20,7 +20,7 @@ from phylodb.network.topology import Topology
 
 Lengths = NDArray[np.int32]
 # Beyond any path's length, and still within 16 bits after one more edge.
-_UNREACHED = 2**16 - 2
+UNREACHED = 2**16 - 2
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _through_ancestors(topology: Topology) -> tuple[NDArray[np.uint16], Lengths]
         raise NetworkError(f"{purpose} needs a network with one root")
     first, second = _pairs(len(topology.taxa))
     distances = _distances_to_leaves(topology)
-    lowest = _lowest_strict_ancestors(topology, distances != _UNREACHED)
+    lowest = _lowest_strict_ancestors(topology, distances != UNREACHED)
     of_first, of_second = lowest[first, second], lowest[second, first]
     ancestors = np.minimum(of_first, of_second)
     splitted = np.empty((3, len(first)), np.int32)
@@ -101,7 +101,7 @@ def _pairs(leaves: int) -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
 
 def _distances_to_leaves(topology: Topology) -> NDArray[np.uint16]:
     leaves, children = len(topology.taxa), topology.children
-    distances = np.full((len(children), leaves), _UNREACHED, np.uint16)
+    distances = np.full((len(children), leaves), UNREACHED, np.uint16)
     np.fill_diagonal(distances[:leaves], 0)
     for node in range(leaves, len(children)):
         row = distances[node]

@@ -8,17 +8,14 @@ Tokens are stored, in the search index and the nested-label hash. Changing them 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phylodb.network.topology import SHAPE_HEADER
+from phylodb.compare.graphs import Graphs, Indices
 
 Hashes = NDArray[np.uint64]
-Indices = NDArray[np.int64]
 
 
 def scrambled(values: Hashes) -> Hashes:
@@ -45,103 +42,42 @@ class Tokens(NamedTuple):
     values: Hashes
 
 
-def spans(starts: Indices, lengths: Indices) -> Indices:
-    """The ranges from each start, of each length, one after another."""
-    places = np.repeat(starts - _offsets(lengths)[:-1], lengths)
-    places += np.arange(len(places))
-    return places
+def _node_mu(graphs: Graphs, extended: bool = False) -> Hashes:
+    values = _leaf_values(graphs)
+    if extended:
+        values[graphs.in_degrees > 1] += _HYBRID_PATH
+    for nodes, children, _, starts in graphs.layers:
+        values[nodes] += np.add.reduceat(values[children], starts)
+    return values
 
 
-def _offsets(lengths: Indices) -> Indices:
-    return np.concatenate(([0], np.cumsum(lengths)))
+def _node_labels(graphs: Graphs) -> Hashes:
+    values = _leaf_values(graphs)
+    for nodes, children, _, starts in graphs.layers:
+        values[nodes] = scrambled(np.add.reduceat(values[children], starts))
+    return values
 
 
-class Graphs:
-    """Many shapes as one graph, in arrays."""
-
-    def __init__(self, shapes: Sequence[bytes]) -> None:
-        numbers = np.frombuffer(b"".join(shapes), "<u2")
-        lengths = np.fromiter(map(len, shapes), np.int64, len(shapes)) // 2
-        start = _offsets(lengths)[:-1]
-        header = numbers[start + np.arange(SHAPE_HEADER)[:, None]].astype(np.int64)
-        leaves, internal, repeated, fixed = header
-        edges = lengths - SHAPE_HEADER - internal - repeated - fixed
-        first_node = _offsets(leaves + internal)[:-1]
-
-        def nodes_at(places: Indices, counts: Indices) -> Indices:
-            return np.repeat(first_node, counts) + numbers[spans(places, counts)]
-
-        start = start + SHAPE_HEADER
-        self.size = len(shapes)
-        self.owners = np.repeat(np.arange(self.size), leaves + internal)
-        self.leaves = spans(first_node, leaves)
-        self.internal = spans(first_node + leaves, internal)
-        self.fixed = nodes_at(start + internal + edges + repeated, fixed)
-        repeats = nodes_at(start + internal + edges, repeated)
-        self._taxa = self.leaves - np.searchsorted(repeats, self.leaves, "right")
-        self._taxa -= np.repeat(first_node - _offsets(repeated)[:-1], leaves)
-
-        # Layer j holds every graph's j-th internal node, whose children all come before it.
-        layer = (self.internal - np.repeat(first_node + leaves, internal)).astype(np.uint16)
-        order = np.argsort(layer, kind="stable")
-        degrees = numbers[spans(start, internal)].astype(np.int64)
-        edge_order = spans(_offsets(degrees)[order], degrees[order])
-        self.children = nodes_at(start + internal, edges)[edge_order]
-        self._layered = self.internal[order]
-        self.parents = np.repeat(self._layered, degrees[order])
-        self._first_edge = _offsets(degrees[order])
-        self._layers = list(pairwise(_offsets(np.bincount(layer)).tolist()))
-        self.in_degrees = np.bincount(self.children, minlength=len(self.owners))
-
-    def mu(self, extended: bool = False) -> Hashes:
-        values = self._leaf_values()
-        if extended:
-            values[self.in_degrees > 1] += _HYBRID_PATH
-        return self._summed_upwards(values, lambda sums: sums)
-
-    def nested(self) -> Hashes:
-        return self._summed_upwards(self._leaf_values(), scrambled)
-
-    @cached_property
-    def root_of(self) -> Indices:
-        """The root of each node's root component, or -1 for a node in none."""
-        free = self.in_degrees == 1
-        free[self.leaves] = free[self.fixed] = False
-        roots = np.where(self.in_degrees == 0, np.arange(len(free)), -1)
-        for first, last in reversed(self._layers):
-            edges = slice(self._first_edge[first], self._first_edge[last])
-            children = self.children[edges]
-            roots[children] = np.where(free[children], roots[self.parents[edges]], -1)
-        return roots
-
-    def _leaf_values(self) -> Hashes:
-        values = np.zeros(len(self.owners), np.uint64)
-        values[self.leaves] = scrambled(self._taxa.astype(np.uint64))
-        return values
-
-    def _summed_upwards(self, values: Hashes, finish: Callable[[Hashes], Hashes]) -> Hashes:
-        for first, last in self._layers:
-            starts = self._first_edge[first : last + 1]
-            below = values[self.children[starts[0] : starts[-1]]]
-            sums = np.add.reduceat(below, starts[:-1] - starts[0])
-            values[self._layered[first:last]] += finish(sums)
-        return values
+def _leaf_values(graphs: Graphs) -> Hashes:
+    values = np.zeros(len(graphs.owners), np.uint64)
+    values[graphs.leaves] = scrambled(graphs.taxa.astype(np.uint64))
+    return values
 
 
 def _mu(graphs: Graphs) -> Tokens:
-    return Tokens(graphs.owners, graphs.mu())
+    return Tokens(graphs.owners, _node_mu(graphs))
 
 
 def _nested(graphs: Graphs) -> Tokens:
-    return Tokens(graphs.owners, graphs.nested())
+    return Tokens(graphs.owners, _node_labels(graphs))
 
 
 def _mu_extended(graphs: Graphs) -> Tokens:
-    return Tokens(graphs.owners[graphs.internal], graphs.mu(extended=True)[graphs.internal])
+    return Tokens(graphs.owners[graphs.internal], _node_mu(graphs, extended=True)[graphs.internal])
 
 
 def _edge_mu(graphs: Graphs) -> Tokens:
-    mu, roots = graphs.mu(), np.flatnonzero(graphs.in_degrees == 0)
+    mu, roots = _node_mu(graphs), np.flatnonzero(graphs.in_degrees == 0)
     tags = np.where(graphs.in_degrees[graphs.children] > 1, _HYBRID_EDGE, _TREE_EDGE)
     values = np.concatenate((_edge_values(graphs, mu, tags), mu[roots] + _ROOT))
     return Tokens(graphs.owners[np.concatenate((graphs.children, roots))], values)
@@ -150,7 +86,9 @@ def _edge_mu(graphs: Graphs) -> Tokens:
 def _edge_mu_extended(graphs: Graphs) -> Tokens:
     hybrid = graphs.in_degrees[graphs.children] > 1
     tags = np.where(graphs.root_of[graphs.parents] >= 0, _LEAVING_ROOT, _HYBRID_EDGE)
-    values = _edge_values(graphs, graphs.mu(extended=True), np.where(hybrid, tags, _TREE_EDGE))
+    values = _edge_values(
+        graphs, _node_mu(graphs, extended=True), np.where(hybrid, tags, _TREE_EDGE)
+    )
     internal = np.ones(len(graphs.owners), np.bool_)
     internal[graphs.leaves] = False
     counted = internal[graphs.children]
@@ -179,5 +117,4 @@ TOKENS: dict[str, Callable[[Graphs], Tokens]] = {
 def nested_hashes(shapes: Sequence[bytes]) -> Hashes:
     """For each shape, a hash of its multiset of nested labels."""
     graphs = Graphs(shapes)
-    firsts = np.searchsorted(graphs.owners, np.arange(graphs.size))
-    return np.add.reduceat(scrambled(graphs.nested()), firsts)
+    return np.add.reduceat(scrambled(_node_labels(graphs)), graphs.first_nodes)

@@ -48,7 +48,7 @@ def overlap_with_stored(
     candidates = bulk.fetch(connection, _CANDIDATES, file, bulk.array(chain_ids), opening)
     for chain_id, samples, same_file, skipped in candidates:
         overlap = _overlap(connection, chain_id, samples, skipped, chain)
-        if overlap and overlap.samples >= (1 if same_file else _CONVINCING_SAMPLES):
+        if overlap and (same_file or overlap.samples >= _CONVINCING_SAMPLES):
             return overlap
     return None
 
@@ -71,7 +71,7 @@ def _overlap(
             passed += 1
         else:
             return None
-    return Overlap(chain_id, matched + passed, matched, False)
+    return Overlap(chain_id, matched + passed, matched, False) if matched else None
 
 
 def _completes(connection: Connection, chain_id: int, position: int, record: Record) -> bool:

@@ -150,7 +150,7 @@ class Database(Analyses, Safekeeping):
                 archive=archive,
                 wanted=chosen_filter(view, classes, hybrids, level, taxa),
                 form=form or default_form,
-                shared_taxa=shared_taxa,
+                shared_taxa=shared_taxa or bool(penalty) or min_shared != search.FEWEST_SHARED_TAXA,
                 penalty=penalty,
                 min_shared=min_shared,
             )

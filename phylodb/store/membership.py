@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Connection, delete
 from sqlalchemy.dialects.postgresql import insert
 
-from phylodb.compare.tokens import Indices
+from phylodb.compare.graphs import Indices
 from phylodb.network.graph import View
 from phylodb.store import bulk
 from phylodb.store.schema import membership

@@ -5,7 +5,7 @@ computed from the two topologies, so neither path can be wrong where the other i
 """
 
 from bisect import insort
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from math import inf
 from typing import Any, NamedTuple
@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
+from phylodb.compare.graphs import Indices
 from phylodb.compare.metrics import METRICS, Metric, restriction, whole_if_possible
-from phylodb.compare.tokens import Indices
+from phylodb.compare.path_scan import path_distances
 from phylodb.errors import LimitError, NetworkError
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology
@@ -28,7 +29,7 @@ from phylodb.store.membership import Members
 
 # More candidates at one bound than this are fetched in the order of their keys, this many at once.
 CANDIDATES_AT_ONCE = 64
-_SCANNED_AT_ONCE = 1_000
+_SCANNED_AT_ONCE = 2_000
 
 _ROWS = "SELECT id, encode(uuid_send(key), 'hex'), shape, hybrids, level, classes FROM topology"
 _FROM_ID = f"{_ROWS} WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id"
@@ -198,12 +199,19 @@ def _measured(
     measure: Measure, taxa: tuple[str, ...], rows: Rows
 ) -> list[tuple[float | None, int, str, bytes]]:
     """A worker's part of a scan. The distance is None where the metric is not defined."""
-    distance_to = _distance_from(measure, METRICS[measure.metric])
-    results = []
-    for number, key, shape, *_ in rows:
-        try:
-            distance = distance_to(Topology(measure.query.view, taxa, shape))
-        except (NetworkError, LimitError):
-            distance = None
-        results.append((distance, number, key, shape))
-    return results
+    metric, shapes = METRICS[measure.metric], [row[2] for row in rows]
+    distances: Iterable[float | None]
+    if metric.family == "vector" and not measure.pruning:
+        found = path_distances(measure.query, shapes, metric.name != "nodal", measure.norm)
+        distances = (None if d is None else whole_if_possible(d + measure.extra) for d in found)
+    else:
+        topologies = (Topology(measure.query.view, taxa, shape) for shape in shapes)
+        distances = map(partial(_if_defined, _distance_from(measure, metric)), topologies)
+    return [(distance, *row[:3]) for distance, row in zip(distances, rows)]
+
+
+def _if_defined(distance_to: Callable[[Topology], float], topology: Topology) -> float | None:
+    try:
+        return distance_to(topology)
+    except (NetworkError, LimitError):
+        return None

@@ -76,8 +76,6 @@ class SearchOptions(NamedTuple):
             raise UsageError("--within must be a distance: 0 or more")
         if self.min_shared < 1:
             raise UsageError("--min-shared must be at least 1")
-        if (self.penalty or self.min_shared != FEWEST_SHARED_TAXA) and not self.shared_taxa:
-            raise UsageError("--penalty and --min-shared apply only with --shared-taxa")
         if self.archive and self.collection:
             raise UsageError("choose one of --archive and --collection")
         return self._replace(k=DEFAULT_K) if self.k is None and self.within is None else self

@@ -3,11 +3,14 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import ceil
 from typing import Self
 
+from psycopg.errors import QueryCanceled
 from sqlalchemy import Connection, func, select
+from sqlalchemy.exc import DBAPIError
 
-from phylodb.errors import warn
+from phylodb.errors import LimitError, warn
 from phylodb.store import migrate as migrations
 from phylodb.store.location import Location
 from phylodb.store.server import Server
@@ -22,6 +25,8 @@ class Transactions:
 
     def __init__(self, location: Location = None, migrate: bool = True) -> None:
         self.server = Server(location)
+        # A site sets this, so that no visitor's query runs for ever.
+        self.statement_seconds: float | None = None
         try:
             if migrate:
                 self._require_schema()
@@ -41,7 +46,7 @@ class Transactions:
             connection.execution_options(
                 isolation_level="REPEATABLE READ", postgresql_readonly=True
             )
-            with connection.begin():
+            with connection.begin(), _time_limit(connection, self.statement_seconds):
                 yield connection
 
     @contextmanager
@@ -77,6 +82,18 @@ class Transactions:
         with self.reading() as connection:
             revision = migrations.current_revision(connection)
         migrations.require_current(revision or self.upgrade())
+
+
+@contextmanager
+def _time_limit(connection: Connection, seconds: float | None) -> Iterator[None]:
+    if seconds is not None:
+        connection.exec_driver_sql(f"SET LOCAL statement_timeout = {ceil(seconds * 1000)}")
+    try:
+        yield
+    except (DBAPIError, QueryCanceled) as error:
+        if seconds is None or not isinstance(getattr(error, "orig", error), QueryCanceled):
+            raise
+        raise LimitError(f"the query took longer than {seconds:g} seconds") from None
 
 
 def _take_turn(connection: Connection) -> None:

@@ -7,9 +7,10 @@ import pytest
 
 import phylodb
 from phylodb import limits
+from phylodb.compare.graphs import Graphs
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.compare.stored_mu import stored_mu
-from phylodb.compare.tokens import TOKENS, Graphs
+from phylodb.compare.tokens import TOKENS
 from phylodb.network.topology import topology_of
 from phylodb.store.topologies import topology_rows
 from tests.networks import AWKWARD, PAIRS, caterpillar, general_networks, stacked_cycles

@@ -177,7 +177,8 @@ def test_names_like_those_in_the_database_are_warned_of(db):
 
 def test_synonyms_apply_to_later_imports_and_to_queries(db):
     db.import_files("((old,b),c);", "before")
-    db.archive.add_synonyms({"old": "new"})
+    with pytest.warns(phylodb.PhylodbWarning, match="already stored"):
+        db.archive.add_synonyms({"old": "new"})
     assert db.find("((old,b),c);").occurrences[0].collection == "before"
     db.import_files("((old,b),c);", "after")
     assert next(db.networks("after")).taxa == ("b", "c", "new")

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, Row
 
-from phylodb.compare.tokens import TOKENS, Graphs, Indices
+from phylodb.compare.graphs import Graphs, Indices
+from phylodb.compare.tokens import TOKENS
 from phylodb.network.topology import Topology
 from phylodb.store import bulk
 from phylodb.store.index import pages

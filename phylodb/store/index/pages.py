@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phylodb.compare.tokens import TOKENS, Graphs, Hashes, Indices, Tokens
+from phylodb.compare.graphs import Graphs, Indices
+from phylodb.compare.tokens import TOKENS, Hashes, Tokens
 from phylodb.errors import DatabaseError
 from phylodb.network.graph import View
 
