@@ -40,7 +40,7 @@ def examples():
 def chromium():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
-        pytest.skip("needs Chromium on PATH")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on PATH")
     return path
 
 

@@ -144,7 +144,6 @@ def deposit(
       phylodb archive deposit manifest.csv --dry-run
       phylodb archive deposit manifest.csv --reason "Volume 12"
     """
-    entry.require_one_format(json, tsv)
     with open_database() as database:
         result = database.archive.deposit(
             manifest,

@@ -23,16 +23,6 @@ _SCALE = "Taxa and scale"
 
 A = Annotated[str, typer.Argument(metavar="A", help=options.NETWORK_HELP)]
 B = Annotated[str, typer.Argument(metavar="B", help="The other network, given in the same ways.")]
-AnyMetric = Annotated[
-    str | None,
-    typer.Option(
-        "--metric",
-        metavar="NAME",
-        help="mu (the default when rooted), edge-mu (when semidirected), nested, mu-extended, "
-        "edge-mu-extended, nodal, splitted-nodal, tripartition, tripartition-enriched, "
-        "displayed-trees or displayed-clusters.",
-    ),
-]
 Weighted = Annotated[
     bool, typer.Option("--weighted", help="Weigh edge-mu by edge lengths. Takes --norm too.")
 ]
@@ -113,7 +103,7 @@ def describe(
 def distance(
     a: A,
     b: B,
-    metric: AnyMetric = None,
+    metric: options.MetricOption = None,
     norm: options.Norm = 1,
     weighted: Weighted = False,
     shared_taxa: SharedTaxa = False,
@@ -166,7 +156,7 @@ def distance(
 @commands.command()
 def matrix(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help=options.NETWORK_HELP)],
-    metric: AnyMetric = None,
+    metric: options.MetricOption = None,
     norm: options.Norm = 1,
     weighted: Weighted = False,
     shared_taxa: SharedTaxa = False,

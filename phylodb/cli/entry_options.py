@@ -86,11 +86,5 @@ def _key_and_value(text: str) -> tuple[str, str | None]:
     return key.strip(), value or None
 
 
-def require_one_format(json: bool, tsv: bool) -> None:
-    """For a command that must not fail on this after it has changed something."""
-    if json and tsv:
-        raise UsageError("choose one of --json and --tsv")
-
-
 def rows(results: Iterable[object], columns: Sequence[str]) -> Iterator[list[object]]:
     return ([getattr(result, name) for name in columns] for result in results)

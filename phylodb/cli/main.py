@@ -73,7 +73,7 @@ def _phylodb(
 
 @cache
 def command_tree(wanted: str | None = None) -> Any:
-    """The root command, with all the others under it, or for a quick start only `wanted`'s kin."""
+    """The root command, with all others under it, or only those of the module that has `wanted`."""
     app = typer.Typer(
         cls=Group,
         rich_markup_mode=None,

@@ -79,7 +79,8 @@ MetricOption = Annotated[
         "--metric",
         metavar="NAME",
         help="mu (the default when rooted), edge-mu (when semidirected), nested, mu-extended, "
-        "edge-mu-extended, nodal or splitted-nodal.",
+        "edge-mu-extended, nodal, splitted-nodal, tripartition, tripartition-enriched, "
+        "displayed-trees or displayed-clusters.",
     ),
 ]
 Norm = Annotated[

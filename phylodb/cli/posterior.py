@@ -80,8 +80,6 @@ def with_sample_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**given: Any) -> None:
-        if given.get("json") and given.get("tsv"):
-            raise UsageError("choose one of --json and --tsv")
         command(chosen={name: given.pop(name) for name in shared}, **given)
 
     run.__dict__["__signature__"] = inspect.Signature(parameters)

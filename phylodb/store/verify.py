@@ -69,7 +69,8 @@ def _differences(
         yield f"topology {key}: {cause}"
     yield from tally_faults(connection)
     yield from membership_faults(connection)
-    yield from index_faults(connection, workers)
+    # Topologies too few to have started a pool make an index too small to need one.
+    yield from index_faults(connection, workers if workers.started else None)
     yield from archive_faults(connection)
 
 

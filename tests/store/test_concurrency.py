@@ -1,4 +1,5 @@
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 from sqlalchemy import text
@@ -42,6 +43,7 @@ def test_four_imports_at_once_count_as_serial_ones_while_near_answers(
         assert nearest().isomorphic
     while any(client.poll() is None for client in clients):
         assert nearest().isomorphic
+        time.sleep(0.1)
     for client in clients:
         finish(client)
 

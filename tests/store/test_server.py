@@ -106,10 +106,11 @@ def reader_url(db, db_url, databases, tmp_path):
     databases.execute(f"DROP ROLE {role}")
 
 
-def test_the_read_only_role_reads_everything_and_writes_nothing(
-    cli, db, reader_url, tmp_path, examples
-):
-    db.import_files(sorted(examples.glob("posterior-chain*")), "example", burnin="90%")
+def test_the_read_only_role_reads_everything_and_writes_nothing(cli, db, reader_url, tmp_path):
+    chains = [tmp_path / "one.nwk", tmp_path / "two.nwk"]
+    chains[0].write_text(f"{stock.QUERY}\n((a,b),(c,d));\n" * 10)
+    chains[1].write_text(f"((a,b),(c,d));\n{stock.QUERY}\n" * 10)
+    db.import_files(chains, "example")
     reading = [
         ["summary", "posterior"],
         ["summary", "posterior", "--burnin", "10%", "--thin", "2", "--view", "semidirected"],

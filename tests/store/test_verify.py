@@ -1,6 +1,7 @@
 import pytest
 
 import phylodb
+from phylodb.results import as_json
 from tests.store import stock
 
 A_TOPOLOGY = "WHERE id = (SELECT rooted_id FROM sample WHERE position = 70)"
@@ -70,7 +71,8 @@ def test_what_is_derived_is_caught_and_repaired(db, original, change):
     assert DERIVED[change] in "\n".join(verification.differences)
     assert db.reindex().unrepaired == []
     assert db.verify().differences == []
-    assert stock.answers(db) == original[1]
+    assert as_json(list(db.samples("posterior"))) == original[1]["posterior"]["samples"]
+    assert as_json(db.topologies("posterior")) == original[1]["posterior"]["topologies"]
 
 
 @pytest.mark.parametrize("change", GIVEN)
