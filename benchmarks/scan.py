@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from phylodb.compare.tokens import TOKENS, Graphs, Hashes, scrambled
+from phylodb.compare.graphs import Graphs
+from phylodb.compare.tokens import TOKENS, Hashes, scrambled
 from phylodb.formats.newick import parse_newick
 from phylodb.network.topology import topology_of
 from phylodb.store import bulk

@@ -24,13 +24,14 @@ _OCCURRENCE = re.compile(
 )
 _ODD_GAMMA = re.compile(rf"gamma\s*+=(?!(?:{_PROBABILITY})[,\]])")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_BRACKET = -1
 _MOST_NODES = 25_000
-_MOST_ITEMS_KEPT = 100_000
+_MOST_CHARACTERS_KEPT = 2_000_000
 
 # A hybrid's number, letters and name, which must agree wherever it occurs.
 Tag = tuple[int, str, str]
 # What stands between two commas: opening brackets, a taxon or a tag, and closing brackets.
-Item = tuple[range, str, Tag | None, tuple[Tag | None, ...]]
+Item = tuple[tuple[int, ...], str, Tag | None, tuple[Tag | None, ...]]
 
 
 class SkeletonScanner:
@@ -39,78 +40,73 @@ class SkeletonScanner:
     def __init__(self, names: Mapping[str, str]) -> None:
         self._names = names
         self._items: dict[str, Item] = {}
+        self._characters_kept = 0
         # Each tag of the last text: its node, the nodes made before it, and if it has the child.
         self._occurrences: list[tuple[int, int, bool]] = []
 
     def scan(self, text: str) -> Skeleton | None:
         """The rooted normal form, which may still hold a cycle."""
-        if not text.isascii() and _SURROGATE.search(text):
+        bare = _without_values(text)
+        if bare is None:
             return None
-        if "[" in text:
-            if "phylodb=" in text or "\0" in text or _ODD_GAMMA.search(text):
-                return None
-            start = _LEADING_COMMENTS.match(text)
-            text = _COMMENT.sub("", text[start.end() if start else 0 :])
-        bare = _FIELDS.sub("", text)
-        if bare[-1:] != ";" or "(" not in bare:
-            return None
-        if len(bare) > _MOST_NODES and _node_count(bare) > _MOST_NODES:
+        pieces, opened = bare[:-1].split(","), bare.count("(")
+        most_nodes = len(pieces) + opened + bare.count("#")
+        if not opened or opened != bare.count(")") or most_nodes > _MOST_NODES:
             return None
         items = self._items
         occurrences = self._occurrences = []
         taxon_of: dict[int, str] = {}
-        parents: list[list[int]] = []
-        out_degrees: list[int] = []
+        parents: list[list[int]] = [[] for _ in range(most_nodes)]
+        out_degrees = [0] * most_nodes
         hybrids: dict[Tag, int] = {}
-        siblings: list[int] = []
-        enclosing: list[list[int]] = []
-        for piece in bare[:-1].split(","):
+        # The nodes that wait for a parent, and the brackets that are open.
+        waiting: list[int] = []
+        made = 0
+        for piece in pieces:
             item = items.get(piece) or self._take_apart(piece)
             if item is None:
                 return None
             openings, taxon, tag, closings = item
-            for _ in openings:
-                enclosing.append(siblings)
-                siblings = []
-            fresh = len(parents)
+            waiting += openings
             if tag is None:
-                node = fresh
+                node = made
                 taxon_of[node] = taxon
+                made += 1
             else:
-                node = hybrids.setdefault(tag, fresh)
-                occurrences.append((node, fresh, False))
-            if node == fresh:
-                parents.append([])
-                out_degrees.append(0)
+                node = hybrids.setdefault(tag, made)
+                occurrences.append((node, made, False))
+                made += node == made
             for tag in closings:
-                if not enclosing:
+                if not waiting:
                     return None
+                sibling = waiting.pop()
                 # Brackets around one child make no node: that drops stems and degree-2 nodes.
-                if siblings:
-                    fresh = len(parents)
-                    parents[node].append(fresh)
-                    for sibling in siblings:
-                        parents[sibling].append(fresh)
-                    parents.append([])
-                    out_degrees.append(len(siblings) + 1)
-                    node = fresh
-                siblings = enclosing.pop()
+                if sibling != _BRACKET:
+                    parents[node].append(made)
+                    degree = 1
+                    while sibling != _BRACKET:
+                        if not waiting:
+                            return None
+                        parents[sibling].append(made)
+                        degree += 1
+                        sibling = waiting.pop()
+                    out_degrees[made] = degree
+                    node = made
+                    made += 1
                 if tag is not None:
-                    hybrid = hybrids.setdefault(tag, len(parents))
-                    if hybrid == len(parents):
-                        parents.append([])
-                        out_degrees.append(0)
+                    hybrid = hybrids.setdefault(tag, made)
+                    made += hybrid == made
                     out_degrees[hybrid] += 1
                     parents[node].append(hybrid)
                     node = hybrid
-                    occurrences.append((node, len(parents), True))
-            siblings.append(node)
-        if enclosing or len(siblings) > 1 or len({tag[0] for tag in hybrids}) < len(hybrids):
+                    occurrences.append((node, made, True))
+            waiting.append(node)
+        if len(waiting) > 1 or len({tag[0] for tag in hybrids}) < len(hybrids):
             return None
         for hybrid in hybrids.values():
             if out_degrees[hybrid] != 1 or len(parents[hybrid]) < 2:
                 return None
-        return Skeleton(taxon_of, parents, out_degrees)
+        return Skeleton(taxon_of, parents[:made], out_degrees[:made])
 
     def gammas(self, text: str, graph: Skeleton) -> dict[int, list[float | None]] | None:
         """For the text just scanned, each hybrid's gammas in the order of its parents."""
@@ -165,12 +161,23 @@ class SkeletonScanner:
         taxon = taxon_name(self._names.get(name, name))
         if not taxon and tag is None:
             return None
-        if len(self._items) > _MOST_ITEMS_KEPT:
+        self._characters_kept += len(piece)
+        if self._characters_kept > _MOST_CHARACTERS_KEPT:
             self._items.clear()
+            self._characters_kept = 0
         closings = tuple(tag for _, tag in labels[1:])
-        self._items[piece] = item = range(first.count("(")), taxon, tag, closings
+        self._items[piece] = item = (_BRACKET,) * first.count("("), taxon, tag, closings
         return item
 
 
-def _node_count(bare: str) -> int:
-    return bare.count(",") + bare.count("(") + bare.count("#")
+def _without_values(text: str) -> str | None:
+    """Only the brackets, commas, labels and final semicolon."""
+    if not text.isascii() and _SURROGATE.search(text):
+        return None
+    if "[" in text:
+        if "phylodb=" in text or "\0" in text or _ODD_GAMMA.search(text):
+            return None
+        start = _LEADING_COMMENTS.match(text)
+        text = _COMMENT.sub("", text[start.end() if start else 0 :])
+    bare = _FIELDS.sub("", text)
+    return bare if bare[-1:] == ";" and bare.count(",") < _MOST_NODES else None

@@ -75,7 +75,8 @@ def semidirected_numbering(graph: Skeleton) -> tuple[Numbering, list[int]]:
     marks = graph.marks
     if not marks:
         return Numbering(order, children, labels), []
-    midpoints = [number for number, node in enumerate(order) if marks.get(node) == MIDPOINT]
+    marked = [(number, marks[node]) for number, node in enumerate(order) if node in marks]
+    midpoints = [number for number, mark in marked if mark == MIDPOINT]
     for midpoint in midpoints:
         lower, upper = children[midpoint]
         insort(children[upper], lower)
@@ -84,7 +85,7 @@ def semidirected_numbering(graph: Skeleton) -> tuple[Numbering, list[int]]:
     # With one root the midpoint came last, and no number changes.
     for later in range(min(midpoints, default=len(order)), len(order)):
         children[later] = [child - bisect(midpoints, child) for child in children[later]]
-    fixed = [number for number, node in enumerate(order) if marks.get(node) == FIXED]
+    fixed = [number - bisect(midpoints, number) for number, mark in marked if mark == FIXED]
     return Numbering(order, children, labels), fixed
 
 

@@ -65,7 +65,7 @@ def traits(topology: Topology) -> Traits:
     hybrid_set = set(hybrids)
     above_hybrids = {parent for hybrid in hybrids for parent in parents[hybrid]}
     childless = {node for node in above_hybrids if hybrid_set.issuperset(children[node])}
-    roots = _roots(topology)
+    roots = topology.roots
     depth = level(topology)
     binary_tree_nodes, elementary = _tree_node_degrees(topology, roots)
     semi_binary = all(len(parents[hybrid]) == 2 for hybrid in hybrids)
@@ -100,13 +100,6 @@ def traits(topology: Topology) -> Traits:
     return Traits(len(hybrids), depth, sum([BIT[name] for name, holds in found.items() if holds]))
 
 
-def _roots(topology: Topology) -> list[int]:
-    parents = topology.parents
-    if parents.count([]) == 1:
-        return [len(parents) - 1]
-    return [node for node, above in enumerate(parents) if not above]
-
-
 def _tree_node_degrees(topology: Topology, roots: list[int]) -> tuple[bool, bool]:
     """Whether every internal tree node has two children, and whether any has one."""
     children = topology.children
@@ -128,8 +121,10 @@ def _free_children(topology: Topology, root: int) -> list[int]:
 
 def clusters(topology: Topology) -> list[int]:
     """For each node, the taxa below it, as bits in the order of `taxa`."""
-    place = {taxon: index for index, taxon in enumerate(topology.taxa)}
-    below = [1 << place[label] for label in topology.labels]
+    below = [1 << place for place in range(len(topology.taxa))]
+    if len(topology.labels) > len(below):
+        bit = dict(zip(topology.taxa, below))
+        below = [bit[label] for label in topology.labels]
     for children in topology.children[len(below) :]:
         cluster = 0
         for child in children:

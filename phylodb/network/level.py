@@ -6,7 +6,7 @@ from phylodb.network.topology import Topology
 
 def level(topology: Topology) -> int:
     parents, hybrids = topology.parents, topology.hybrid_nodes
-    if parents.count([]) > 1:
+    if len(topology.roots) > 1:
         return _level_with_several_roots(topology)
     # Each node's first parent gives a spanning tree. Every other edge closes a cycle in it,
     # and cycles that share an edge lie in one blob.

@@ -9,7 +9,7 @@ def is_orchard(topology: Topology) -> bool:
     A node whose children are all gone has become a leaf: the one that was left below it.
     """
     parents = topology.parents
-    if parents.count([]) > 1:
+    if len(topology.roots) > 1:
         return False
     remaining = list(map(len, topology.children))
     has_leaf = [False] * len(parents)
@@ -18,21 +18,23 @@ def is_orchard(topology: Topology) -> bool:
     hybrid_leaves_of: dict[int, list[int]] = {}
     leaves = list(range(len(topology.labels)))
     for leaf in leaves:
-        above = attached.pop(leaf, parents[leaf])
-        if not above:
-            return True
-        if len(above) > 1:
-            attached[leaf] = list(above)
-            for parent in above:
-                hybrid_leaves_of.setdefault(parent, []).append(leaf)
-            cuts = [(parent, leaf) for parent in above if has_leaf[parent]]
-        else:
+        above = attached.pop(leaf) if leaf in attached else parents[leaf]
+        if len(above) == 1:
             parent = above[0]
             has_leaf[parent] = True
             remaining[parent] -= 1
             if not remaining[parent]:
                 leaves.append(parent)
-            cuts = [(parent, hybrid) for hybrid in hybrid_leaves_of.pop(parent, ())]
+            if parent not in hybrid_leaves_of:
+                continue
+            cuts = [(parent, hybrid) for hybrid in hybrid_leaves_of.pop(parent)]
+        elif above:
+            attached[leaf] = list(above)
+            for parent in above:
+                hybrid_leaves_of.setdefault(parent, []).append(leaf)
+            cuts = [(parent, leaf) for parent in above if has_leaf[parent]]
+        else:
+            return True
         for parent, hybrid in cuts:
             rest = attached.get(hybrid, [])
             if len(rest) > 1 and parent in rest:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -76,3 +77,36 @@ def write_newick(
     body = trees[0] if len(trees) == 1 else "(" + ",".join(trees) + ")" + ROOTS_MARK
     length = "" if network.root_length is None else ":" + number_text(network.root_length)
     return f"{body}{network.root_comments}{length};"
+
+
+def bare_newick(labels: tuple[str, ...], children: list[list[int]], hybrids: list[int]) -> str:
+    """As `write_newick`, but faster, for a graph without values whose one root is its last node."""
+    names, leaves = _quoted_names(labels), len(labels)
+    tags = dict.fromkeys(hybrids, "")
+    tagged = 0
+    parts: list[str] = []
+    pending: list[int | str] = [len(children) - 1]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, str):
+            parts.append(node)
+            continue
+        is_reference = bool(tag := tags.get(node, ""))
+        if node in tags and not is_reference:
+            tagged += 1
+            tag = tags[node] = f"#H{tagged}"
+        if node < leaves:
+            parts.append(names[node] + tag)
+        elif is_reference:
+            parts.append(tag)
+        else:
+            pending.append(")" + tag)
+            for child in reversed(children[node]):
+                pending += child, ","
+            pending[-1] = "("
+    return "".join(parts) + ";"
+
+
+@lru_cache(maxsize=256)
+def _quoted_names(names: tuple[str, ...]) -> list[str]:
+    return list(map(quoted, names))

@@ -14,9 +14,14 @@ from phylodb.network.draft import Draft
 from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name
 from phylodb.network.normal import Form, normalised
 from phylodb.network.numbering import Numbering, Skeleton, canonical_numbering, symmetries
+from phylodb.network.text import bare_newick
 
 KEY_DIGITS = 32
 SHAPE_HEADER = 4
+
+_compact_json = json.JSONEncoder(
+    ensure_ascii=False, check_circular=False, separators=(",", ":")
+).encode
 
 
 class Topology:
@@ -87,10 +92,17 @@ class Topology:
         return [node for node, above in enumerate(self.parents) if len(above) > 1]
 
     @cached_property
+    def roots(self) -> list[int]:
+        parents = self.parents
+        if parents.index([]) == len(parents) - 1:
+            return [len(parents) - 1]
+        return [node for node, above in enumerate(parents) if not above]
+
+    @cached_property
     def root_of(self) -> dict[int, int]:
         """The nodes of the root components, each with the root that its component has here."""
         labels, children, parents, fixed = self.labels, self.children, self.parents, set(self.fixed)
-        root_of = {node: node for node, above in enumerate(parents) if not above}
+        root_of = {root: root for root in self.roots}
         if self.view == "semidirected":
             for node in range(len(children) - 1, len(labels) - 1, -1):
                 above = parents[node]
@@ -106,8 +118,9 @@ class Topology:
     @property
     def canonical_text(self) -> str:
         labels, children, fixed = self._graph
-        graph = f"{children[len(labels) :]},{list(fixed)}]".replace(" ", "")
-        return f'["{self.view}",{_json_names(labels)},{graph}'
+        internal = _compact_json(children[len(labels) :])
+        marked = ",".join(map(str, fixed))
+        return f'["{self.view}",{_json_names(labels)},{internal},[{marked}]]'
 
     @cached_property
     def key(self) -> str:
@@ -116,18 +129,29 @@ class Topology:
 
     @cached_property
     def newick(self) -> str:
-        return self.network().newick
+        may_need_spare_root = self.view == "semidirected" and len(self.children[-1]) == 2
+        if self.fixed or len(self.roots) > 1 or may_need_spare_root:
+            return self.network().newick
+        return bare_newick(self.labels, self._children_by_taxon(), self.hybrid_nodes)
 
     def graph(self) -> Network:
         """The network with this numbering, its children ordered by their first taxon."""
-        labels, children, fixed = self.labels, self.children, set(self.fixed)
-        first_leaf = list(range(len(labels)))
-        edges = []
-        for node in range(len(labels), len(children)):
-            below = sorted(children[node], key=first_leaf.__getitem__)
-            first_leaf.append(first_leaf[below[0]])
-            edges += [Edge(node, child, fixed=child in fixed) for child in below]
-        return Network(labels + ("",) * (len(children) - len(labels)), tuple(edges), self.view)
+        children, fixed = self._children_by_taxon(), set(self.fixed)
+        edges = [
+            Edge(node, child, fixed=child in fixed)
+            for node, below in enumerate(children)
+            for child in below
+        ]
+        unnamed = ("",) * (len(children) - len(self.labels))
+        return Network(self.labels + unnamed, tuple(edges), self.view)
+
+    def _children_by_taxon(self) -> list[list[int]]:
+        first_leaf = list(range(len(self.labels)))
+        children = self.children[: len(first_leaf)]
+        for below in self.children[len(first_leaf) :]:
+            children.append(sorted(below, key=first_leaf.__getitem__))
+            first_leaf.append(first_leaf[children[-1][0]])
+        return children
 
     def network(self) -> Network:
         """A network that has this topology."""
@@ -219,4 +243,4 @@ def _distinct(labels: tuple[str, ...]) -> tuple[tuple[str, ...], list[int]]:
 
 @lru_cache(maxsize=256)
 def _json_names(labels: tuple[str, ...]) -> str:
-    return json.dumps(labels, ensure_ascii=False, separators=(",", ":"))
+    return _compact_json(labels)

@@ -75,34 +75,49 @@ def _scanner(names: tuple[tuple[str, str], ...], thread: int) -> SkeletonScanner
     return SkeletonScanner(dict(names))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch makes many small lists and no cycles, so the collector would only cost time.
+
+    As a decorator, it resumes only after the lists have been freed with the function's variables.
+    """
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def identify_texts(
     describe: Callable[[list[Identity]], Found], task: Task
 ) -> tuple[Found, list[int], list[Gammas], dict[int, ParseError]]:
+    """The distinct identities, described; each good text's place among them; gammas; faults."""
     scanner = _scanner(tuple(task.names.items()), get_ident())
     places: dict[object, int] = {}
     identities: list[Identity] = []
     index: list[int] = []
     gammas: list[Gammas] = []
     faults: dict[int, ParseError] = {}
-    with _collector_paused():
-        for place, text in enumerate(task.texts):
-            try:
-                identity, values = _scanned(scanner, text, task) or _parsed(text, task)
-                rooted = identity.rooted
-            except ParseError as error:
-                faults[place] = error
-            except (NetworkError, LimitError) as error:
-                faults[place] = ParseError(str(error))
-            else:
-                number = places.setdefault(
-                    (rooted.shape, rooted.taxa, identity.stated), len(places)
-                )
-                if number == len(identities):
-                    identities.append(identity)
-                index.append(number)
-                if task.gammas_in:
-                    gammas.append(values)
-        return describe(identities), index, gammas, faults
+    for place, text in enumerate(task.texts):
+        try:
+            identity, values = _scanned(scanner, text, task) or _parsed(text, task)
+        except ParseError as error:
+            faults[place] = error.with_traceback(None)
+            continue
+        except (NetworkError, LimitError) as error:
+            faults[place] = ParseError(str(error))
+            continue
+        rooted = identity.rooted
+        number = places.setdefault((rooted.shape, rooted.taxa, identity.stated), len(places))
+        if number == len(identities):
+            identities.append(identity)
+        index.append(number)
+        if task.gammas_in:
+            gammas.append(values)
+    return describe(identities), index, gammas, faults
 
 
 def _scanned(scanner: SkeletonScanner, text: str, task: Task) -> tuple[Identity, Gammas] | None:
@@ -162,15 +177,3 @@ def _canonical_gammas(network: Network, view: View, form: Form) -> Gammas:
         for hybrid in topology.hybrid_nodes
         for edge in sorted(normal.incoming[order[hybrid]], key=lambda edge: number[edge.parent])
     )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A batch makes many small lists and no cycles, so the collector would only cost time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -116,8 +116,9 @@ def test_keys_survive_shuffling_and_rerooting(form):
 
 @every_view_and_form
 def test_a_topology_comes_back_from_its_text_and_its_bytes(view, form):
-    for network in general_networks(11, 100):
+    for network in [*map(parse_newick, AWKWARD.values()), *general_networks(11, 80)]:
         topology = topology_of(network, view, form)
+        assert topology.newick == topology.network().newick
         assert key(topology.newick, view, form) == topology.key
         assert key(topology.newick, view, "as-written") == topology.key
         assert Topology(view, topology.taxa, topology.shape).key == topology.key

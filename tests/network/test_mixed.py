@@ -151,7 +151,7 @@ def test_a_leaf_needs_a_name_that_is_text(name):
 @pytest.mark.parametrize(
     ("outgroup", "cause"),
     [
-        ("d", "below the hybrid 'X'"),
+        ("d", "below the hybrid 'X#H1'"),
         ("z", "no taxon 'z'"),
         ("abcde", "not all of them"),
         ("ac", "separates 'a', 'c' from the rest"),
