@@ -80,6 +80,7 @@ class _Parser:
     def __init__(self, window: Window) -> None:
         self._window, self.at = window, window.at
         self.is_started = False
+        self._peeked = -1, ""
         self._graph = Graph(window.source, 1)
         self._is_strict = False
         self._joined: set[tuple[str, str]] = set()
@@ -115,11 +116,14 @@ class _Parser:
         return self._window.line_at(self.at)
 
     def _peek(self) -> str:
+        if self._peeked[0] == self.at:
+            return self._peeked[1]
         text = self._window.text
         passed = _PASSED.match(text, self.at)
         self.at = passed.end() if passed else self.at
         self.is_started = self.is_started or self.at < len(text)
         if token := _TOKEN.match(text, self.at):
+            self._peeked = self.at, token[0]
             return token[0]
         if self.at == len(text) or text.startswith(('"', "<", "/*"), self.at):
             raise _Unfinished

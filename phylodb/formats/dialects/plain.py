@@ -17,7 +17,7 @@ _COMMENT_LINE = re.compile(r"#(?![A-Z]*+[0-9]++[:,)\[])|//|%")
 # What may stand before a network: `net1`, `Tree 1:`, `tree best =`, `-88.2:`.
 _NAME = re.compile(
     rf"(?:[^(),;=:\t]{{1,200}}+[=:\t]|[^\s(),;\[]{{1,200}}+)\s*+(?={OPENING})"
-    r"(?=[^;]*+;|[^(]*+\(\s*+\(|[^\s(]++[\t(].*,|.*[,(]\s*+$)"
+    r"(?=[^;]*+;|[^(]*+\(\s*+\(|.*[,(]\s*+$)"
 )
 _SCORE = re.compile(rf"({NUMBER})\s*+:\s*+")
 _ONE_LEAF = re.compile(
