@@ -8,6 +8,7 @@ Ranks = Mapping[str, float]
 
 # A tip that is no taxon has no label, and so needs less room.
 BARE_TIP = 0.6
+NAMES_COMPARED = 6
 
 
 class Backbone:
@@ -109,18 +110,28 @@ class Backbone:
 
 
 def carriers(network: Network) -> dict[int, int]:
-    """Each node's major edge. Among equals, one whose parent would otherwise become a tip."""
+    """Each node's major edge. Among equals, one whose parent would otherwise become a tip.
+
+    Then the parent of the larger clade, which keeps links short, and then by the names below it,
+    so that the order in which a network was written does not show.
+    """
+    # Sizes are negative, so that the largest comes first.
+    clade: dict[int, tuple[int, list[str]]] = {}
+    for node in network.bottom_up:
+        below = [clade[edge.child] for edge in network.outgoing[node]]
+        names = {name for _, first in below for name in first} or {network.names[node]}
+        clade[node] = sum(size for size, _ in below) - 1, sorted(names)[:NAMES_COMPARED]
     entering: dict[int, list[int]] = {}
     for index, edge in enumerate(network.edges):
         entering.setdefault(edge.child, []).append(index)
     carrier = {node: edges[0] for node, edges in entering.items() if len(edges) == 1}
     continued = {network.edges[index].parent for index in carrier.values()}
 
-    def merit(index: int) -> tuple[float, bool]:
+    def precedence(index: int) -> tuple[float, bool, tuple[int, list[str]]]:
         edge = network.edges[index]
-        return edge.gamma or 0.0, edge.parent not in continued
+        return -(edge.gamma or 0.0), edge.parent in continued, clade[edge.parent]
 
-    for node in network.hybrids:
-        carrier[node] = max(entering[node], key=merit)
+    for node in sorted(network.hybrids, key=clade.__getitem__):
+        carrier[node] = min(entering[node], key=precedence)
         continued.add(network.edges[carrier[node]].parent)
     return carrier

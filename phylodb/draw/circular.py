@@ -78,7 +78,12 @@ def circular_layout(network: Network, ranks: Ranks) -> Layout:
 
 
 def _turned(points: Points, network: Network, angles: Ranks) -> Points:
-    """Turned and mirrored, so that the taxa lie near the angles that they have in another panel."""
+    """Turned and mirrored, so that the taxa lie near the angles that they have in another panel.
+
+    Without one, near their alphabetical order, which makes similar networks look similar.
+    """
+    taxa = network.taxa
+    angles = angles or {name: 2 * np.pi * (n / len(taxa) - 0.25) for n, name in enumerate(taxa)}
     shared = [leaf for leaf in network.leaves if network.names[leaf] in angles]
     wanted = np.exp(1j * np.array([angles[network.names[leaf]] for leaf in shared]))
     points = max(points, -np.conj(points), key=lambda side: abs(np.vdot(side[shared], wanted)))

@@ -174,7 +174,7 @@ class _Painter:
     def _lines(self, routes: list[Points], colour: str, width: float, **style: Any) -> None:
         if not routes:
             return
-        style = {"capstyle": "round", "joinstyle": "round", "zorder": 1} | style | self.common
+        style = {"capstyle": "round", "joinstyle": "round", "zorder": 1, **style, **self.common}
         lines = LineCollection(list(map(_pairs, routes)), colors=colour, linewidths=width, **style)
         self.axes.add_collection(lines, autolim=False)
 

@@ -37,9 +37,12 @@ class Panel:
 
     def support_label(self, edge: Edge) -> str:
         """From the support field, BEAST's `posterior`, or a number where a node's name stands."""
-        if not self.support or not self.network.outgoing[edge.child]:
+        is_leaf, value = not self.network.outgoing[edge.child], edge.support
+        # A leaf is always there; but below a hybrid, support says how often it is that hybrid.
+        if not self.support or (is_leaf and len(self.network.incoming[edge.parent]) < 2):
             return ""
-        value = edge.support
+        if value is None and is_leaf:
+            return ""
         if value is None and _SUPPORT_AS_NAME.fullmatch(name := self.network.names[edge.child]):
             return name[:12]
         if value is None:

@@ -53,7 +53,7 @@ def untangle(backbone: Backbone, segments: Callable[[], tuple[Points, Points]]) 
         return
     children = backbone.children
     on_cycles = {backbone.parent[n] for k in backbone.links for n in chain(*backbone.cycle(k)[1:])}
-    forks = sorted(node for node in on_cycles if len(children[node]) > 1)
+    forks = [node for node in backbone.preorder() if node in on_cycles and len(children[node]) > 1]
     # A move swaps a child with the next, or (at -1) mirrors a whole subtree. Each undoes itself.
     moves = [(node, place) for node in forks for place in range(-1, len(children[node]) - 1)]
     trials = min(trials, len(moves) ** 2)

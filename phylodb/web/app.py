@@ -4,6 +4,7 @@ import asyncio
 from http import HTTPStatus
 
 from fastapi import Depends, FastAPI, Request, Response
+from starlette.requests import ClientDisconnect
 
 from phylodb.store.database import Database
 from phylodb.version import __version__
@@ -30,8 +31,14 @@ def create_app(database: Database) -> FastAPI:
         app.include_router(module.router)
     for kind in problems.KINDS:
         app.add_exception_handler(kind, _refusal)
+    app.add_exception_handler(ClientDisconnect, _abandoned)
     app.add_middleware(Guard)
     return app
+
+
+async def _abandoned(request: Request, error: Exception) -> Response:
+    """Nobody is left to read the answer, and the log needs no traceback."""
+    return Response(status_code=400)
 
 
 async def _refusal(request: Request, error: Exception) -> Response:

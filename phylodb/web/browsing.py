@@ -8,7 +8,6 @@ from fastapi import APIRouter, Query, Request, Response
 from phylodb.network.classes import CLASSES
 from phylodb.web.given import Given
 from phylodb.web.guard import in_lane
-from phylodb.web.limits import LIMITS
 from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
 from phylodb.web.rendering import TEMPLATES, page
 from phylodb.web.repository import Served
@@ -39,13 +38,7 @@ def archive(
 def entry(request: Request, repository: Served, accession: str) -> Response:
     archive = repository.database.archive
     shown = archive.show(accession)
-    return page(
-        request,
-        "entry.html",
-        entry=shown,
-        history=archive.history(shown.accession),
-        nodes=len(shown.network.names),
-    )
+    return page(request, "entry.html", entry=shown, history=archive.history(shown.accession))
 
 
 @router.get("/collections")
@@ -69,7 +62,7 @@ def collection(
 def topology(request: Request, repository: Served, key: str) -> Response:
     stored = repository.database.topology(key)
     network, search = Given(stored.topology), None
-    if network.nodes <= LIMITS.network_nodes:
+    if network.fits:
         search = repository.near_anywhere(network, NearRequest(network=key, k=NEIGHBOURS + 1))
     return page(request, "topology.html", stored=stored, search=search)
 

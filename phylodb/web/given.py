@@ -35,32 +35,43 @@ class Given(NamedTuple):
         return self.subject.key if isinstance(self.subject, Topology) else None
 
     @property
-    def nodes(self) -> int:
-        subject = self.subject
-        return len(subject.children if isinstance(subject, Topology) else subject.names)
+    def form(self) -> Form | None:
+        """An entry has a form of its own, which holds unless the visitor chooses one."""
+        return self.entry.form if self.entry else None
+
+    @property
+    def fits(self) -> bool:
+        return all(size <= limit for size, limit in self._sizes().values())
 
     def topology(self, view: View, form: Form | None = None) -> Topology:
-        return Query(self.subject, self.entry and self.entry.form).topology(view, form, "normal")
+        return Query(self.subject, self.form).topology(view, form, "normal")
 
     def graph(self, view: View, form: Form | None = None) -> Network:
         """A network that has `topology` when taken as written, with the gammas that are known."""
         if isinstance(self.subject, Topology):
             return self.topology(view, form).network()
-        form = form or (self.entry.form if self.entry else "normal")
-        return with_spare_roots(normalised(self.subject, form, view))
+        return with_spare_roots(normalised(self.subject, form or self.form or "normal", view))
 
     def within_limits(self) -> "Given":
-        if self.nodes > LIMITS.network_nodes:
-            raise LimitError(
-                f"the network has {self.nodes:,} nodes, and the site takes at most "
-                f"{LIMITS.network_nodes:,}; the phylodb command takes more"
-            )
+        for noun, (size, limit) in self._sizes().items():
+            if size > limit:
+                raise LimitError(
+                    f"the network has {size:,} {noun}, and the site takes at most {limit:,}; "
+                    "the phylodb command takes more"
+                )
         return self
 
     def alone(self) -> "Given":
         if self.more:
             raise UsageError("the text holds several networks, where one is needed")
         return self
+
+    def _sizes(self) -> dict[str, tuple[int, int]]:
+        if isinstance(self.subject, Topology):
+            nodes, edges = len(self.subject.children), sum(map(len, self.subject.children))
+        else:
+            nodes, edges = len(self.subject.names), len(self.subject.edges)
+        return {"nodes": (nodes, LIMITS.network_nodes), "edges": (edges, LIMITS.network_edges)}
 
 
 def stored(database: Database, name: str) -> Given:

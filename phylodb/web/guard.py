@@ -63,6 +63,8 @@ def in_lane(kind: str) -> list[Any]:
     """The dependencies of a route that waits its turn, without holding a thread meanwhile."""
 
     async def turn(request: Request) -> AsyncIterator[None]:
+        # A slow upload must not hold a turn.
+        await request.body()
         lane: asyncio.Semaphore = request.app.state.lanes[kind]
         try:
             async with asyncio.timeout(LIMITS.waiting_seconds):

@@ -9,6 +9,8 @@ class Limits:
     address_bytes: int = 100_000
     network_characters: int = 250_000
     network_nodes: int = 1_000
+    network_edges: int = 2_000
+    symmetry_steps: int = 600_000
     k: int = 100
     page_size: int = 100
     summarised_topologies: int = 250_000

@@ -37,8 +37,8 @@ class Parameters(BaseModel):
 
 
 class Paging(Parameters):
-    page: int = Field(1, ge=1, le=1_000_000)
-    size: int = Field(24, ge=1, le=LIMITS.page_size, description="Rows on a page.")
+    page: int = Field(default=1, ge=1, le=1_000_000)
+    size: int = Field(default=24, ge=1, le=LIMITS.page_size, description="Rows on a page.")
 
     @property
     def offset(self) -> int:
@@ -46,20 +46,22 @@ class Paging(Parameters):
 
 
 class ArchiveSearch(Paging):
-    q: Words | None = Field(None, description="Words in the title, authors, notes or taxa.")
+    q: Words | None = Field(default=None, description="Words in the title, authors, notes or taxa.")
     taxon: Several
     tag: Several
     classes: Several
-    year: int | None = Field(None, ge=1, le=9999)
+    year: int | None = Field(default=None, ge=1, le=9999)
     doi: Words | None = None
-    retracted: bool = Field(False, description="Include retracted entries.")
+    retracted: bool = Field(default=False, description="Include retracted entries.")
 
 
 class SummaryRequest(Paging):
     view: View | None = None
-    burnin: str | None = Field(None, max_length=20, description="A count, or a share such as 25%.")
-    thin: int = Field(1, ge=1, le=1_000_000_000)
-    credible: float = Field(0.95, gt=0, le=1)
+    burnin: str | None = Field(
+        default=None, max_length=20, description="A count, or a share such as 25%."
+    )
+    thin: int = Field(default=1, ge=1, le=1_000_000_000)
+    credible: float = Field(default=0.95, gt=0, le=1)
 
 
 class Identity(Parameters):
@@ -79,10 +81,14 @@ class FindRequest(Identity):
 
 
 class NearRequest(FindRequest):
-    k: int = Field(10, ge=1, le=LIMITS.k)
-    within: float | None = Field(None, ge=0, le=1e9, description="Of the k, only those this near.")
+    k: int = Field(default=10, ge=1, le=LIMITS.k)
+    within: float | None = Field(
+        default=None, ge=0, le=1e9, description="Of the k, only those this near."
+    )
     metric: IndexedMetric | None = None
-    archive: bool = Field(False, description="Search the archive instead of the collections.")
+    archive: bool = Field(
+        default=False, description="Search the archive instead of the collections."
+    )
 
 
 class CompareRequest(Identity):

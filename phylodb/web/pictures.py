@@ -39,7 +39,8 @@ def drawing(repository: Served, name: str, suffix: str) -> Response:
     if suffix not in PICTURES:
         raise HTTPException(404, f"a drawing's name ends in one of: {', '.join(PICTURES)}")
     network = stored(repository.database, name).within_limits()
-    content = _rendered(network.graph(network.subject.view), suffix)
+    graph = network.graph(network.subject.view)
+    content = _svg(graph) if suffix == "svg" else _drawing(graph).render(suffix)
     # A bare accession moves on to new versions; a key or a version never changes.
     lasting = {"Cache-Control": "public, max-age=86400"} if name == network.name else None
     return Response(content, media_type=PICTURES[suffix], headers=lasting)
@@ -55,9 +56,9 @@ def download(repository: Served, name: str, suffix: str) -> Response:
     return Response(text, media_type="text/plain", headers=attachment)
 
 
-@lru_cache(maxsize=128)
-def _rendered(graph: Network, to: str) -> bytes:
-    return _drawing(graph).render(to)
+@lru_cache(maxsize=256)
+def _svg(graph: Network) -> bytes:
+    return _drawing(graph).render("svg")
 
 
 def _drawing(graph: Network, other: Network | None = None) -> Drawing:

@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import PackageLoader
 
 from phylodb.draw.markup import environment
+from phylodb.web.given import Given
 from phylodb.web.limits import LIMITS
 from phylodb.web.pictures import PICTURES, TEXTS
 from phylodb.web.problems import for_visitors
@@ -32,4 +33,5 @@ def address(*path: str, **parameters: object) -> str:
 
 
 TEMPLATES.globals |= {"address": address, "limits": LIMITS, "pictures": PICTURES, "texts": TEXTS}
+TEMPLATES.tests["drawable"] = lambda network: Given(network).fits
 TEMPLATES.filters["for_visitors"] = for_visitors

@@ -110,8 +110,7 @@ class Repository:
 
 
 def _flags(network: Given, asked: FindRequest) -> tuple[bool, bool]:
-    """An entry has a form of its own, which holds unless the visitor chose one."""
-    form = asked.form or (network.entry and network.entry.form)
+    form = asked.form or network.form
     return form == "popped", form == "as-written"
 
 

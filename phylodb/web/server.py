@@ -5,6 +5,7 @@ import warnings
 
 import uvicorn
 
+from phylodb import limits
 from phylodb.errors import PhylodbError, PhylodbWarning
 from phylodb.store.database import Database
 from phylodb.web.app import create_app
@@ -38,7 +39,11 @@ def url_of(listener: socket.socket) -> str:
 
 
 def site_server(database: Database, log_requests: bool = False) -> uvicorn.Server:
-    """Its `run([listener])` serves until a signal comes or `should_exit` is set."""
+    """Its `run([listener])` serves until a signal comes or `should_exit` is set.
+
+    It takes over the process: the limits on work that it sets hold for everything in it.
+    """
+    limits.SEARCH_STEPS = LIMITS.symmetry_steps
     database.statement_seconds = LIMITS.statement_seconds
     # A warning about one visitor's network is no news for whoever runs the site.
     warnings.simplefilter("ignore", PhylodbWarning)

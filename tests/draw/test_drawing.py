@@ -8,6 +8,7 @@ import pytest
 
 from phylodb import limits
 from phylodb.compare.metrics import METRICS, distances_from
+from phylodb.construct.generation import generate
 from phylodb.draw.differences import differing_nodes
 from phylodb.draw.drawing import draw_network
 from phylodb.draw.figure import HIGHLIGHT
@@ -57,7 +58,9 @@ def test_only_gammas_make_an_edge_minor():
 
 
 def test_a_small_gamma_is_not_shown_as_zero():
-    assert {"<0.01", ">0.99"} < set(texts(draw_network("((a,(b)#H1:::0.999),(#H1:::0.001,c));").svg()))
+    assert {"<0.01", ">0.99"} < set(
+        texts(draw_network("((a,(b)#H1:::0.999),(#H1:::0.001,c));").svg())
+    )
 
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
@@ -93,12 +96,17 @@ def test_bytes_depend_neither_on_settings_nor_on_threads():
     expected = [draw_network(HYBRID).render(to) for to in formats]
     hostile = {"text.usetex": True, "svg.fonttype": "path", "savefig.bbox": "tight"}
     with matplotlib.rc_context(hostile), ThreadPoolExecutor(3) as threads:
-        assert list(threads.map(lambda to: draw_network(HYBRID).render(to), formats * 2)) == expected * 2
+        assert (
+            list(threads.map(lambda to: draw_network(HYBRID).render(to), formats * 2))
+            == expected * 2
+        )
         assert matplotlib.rcParams["text.usetex"]
 
 
 def test_the_figure_holds_all_its_text():
-    figure = draw_network(star("a rather long name of a taxon", "b", "c"), view="semidirected").figure()
+    figure = draw_network(
+        star("a rather long name of a taxon", "b", "c"), view="semidirected"
+    ).figure()
     figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in figure.axes[0].texts]
     assert len(boxes) == 3
@@ -161,3 +169,26 @@ def test_the_command_prints_text(cli):
     assert cli("draw", HYBRID).out == draw_network(HYBRID).text() + "\n"
     assert "scale" in cli("draw", HYBRID, "--lengths", code=2).err
     assert "a" in texts(cli("draw", HYBRID, "--to", "svg").out)
+
+
+def test_the_order_of_writing_does_not_show():
+    rng = Random(4)
+    for network in generate("tree-child", 6, hybrids=2, random=20, seed=4):
+        assert draw_network(shuffled(network, rng)).text() == draw_network(network).text()
+
+
+def test_text_puts_gammas_and_support_on_their_edges():
+    assert draw_network(HYBRID).text().splitlines() == [
+        "     ┌───────────────────── c",
+        "  ┌──┤",
+        "  │  └╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌▶ #H1 γ=0.30",
+        "──┤",
+        "  │      ┌─ #H1 γ=0.70 ──── b",
+        "  └─ 95 ─┤",
+        "         └───────────────── a",
+    ]
+
+
+def test_support_comes_from_the_field_a_comment_or_a_name_but_never_a_taxon():
+    drawing = draw_network("(((1,2)87,(3,4)[&posterior=0.5]),((5::1,6)::0.25,7)clade);")
+    assert set(texts(drawing.svg())) - set("1234567") == {"87", "0.50", "0.25"}
