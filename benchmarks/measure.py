@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryFile
 from threading import Event, Thread
 from time import perf_counter, sleep
@@ -76,10 +75,6 @@ def phylodb(*arguments: object, database: Path | None = None) -> Usage:
 def typical(run: Callable[[], Usage], times: int = 3) -> Usage:
     """The run that took the median time."""
     return sorted(run() for _ in range(times))[times // 2]
-
-
-def median_seconds(call: Callable[[], object], times: int = 3) -> float:
-    return median(seconds(call) for _ in range(times))
 
 
 def server_pid(database: Path) -> int | None:

@@ -1,4 +1,4 @@
-"""What the parts of one run share: its scale, and each import and dedupe, done once."""
+"""What the parts of one run share: its scale, and the databases that it has filled."""
 
 import json
 from pathlib import Path
@@ -24,7 +24,6 @@ class Setting:
     def __init__(self, scale: float, scratch: Path) -> None:
         self.scale, self.scratch = scale, scratch
         self._stored: dict[Path, Stored] = {}
-        self._deduplicated: dict[Path, Usage] = {}
 
     def scaled(self, size: int, least: int = 50) -> int:
         return max(least, round(size * self.scale))
@@ -34,11 +33,6 @@ class Setting:
 
     def corpus(self, networks: int = 1_000_000) -> Path:
         return workloads.corpus(self.scaled(networks))
-
-    def dedupe(self, file: Path) -> Usage:
-        if file not in self._deduplicated:
-            self._deduplicated[file] = measure.typical(lambda: measure.phylodb("dedupe", file))
-        return self._deduplicated[file]
 
     def stored(self, file: Path) -> Stored:
         """The file alone in a database that the parts share, and must leave as they found it."""

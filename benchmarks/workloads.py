@@ -53,7 +53,7 @@ def corpus(networks: int = 1_000_000, taxa: int = TAXA, hybrids: int = HYBRIDS) 
     return _cached(f"corpus-{networks}-{taxa}-{hybrids}", chunks())
 
 
-def unrelated(networks: int = 100_000, taxa: int = TAXA, hybrids: int = HYBRIDS) -> Path:
+def unrelated(networks: int = 50_000, taxa: int = TAXA, hybrids: int = HYBRIDS) -> Path:
     """Each is drawn afresh."""
     rng = Random("unrelated")
     chunks = (

@@ -38,7 +38,7 @@ def run(setting: Setting) -> Iterator[Row]:
         everything = np.concatenate([tokens, scan.tokens_of(added)])
         after = f"after {len(added):,} of those"
         yield from against_scan(after, database, everything, queries, 15)
-        yield from against_scan(after, database, everything, {"those as": added[-QUERIES:]})
+        yield from against_scan(after, database, everything, {"newly stored": added[-QUERIES:]})
         database.delete_collection("singles")
         yield from against_scan("after deleting them", database, tokens, queries, 15)
 

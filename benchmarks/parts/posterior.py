@@ -1,7 +1,6 @@
 """A posterior: dedupe, import, support and report"""
 
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import phylodb
@@ -12,7 +11,7 @@ from benchmarks.tables import Row, faster, slower
 
 def run(setting: Setting) -> Iterator[Row]:
     file = setting.posterior()
-    dedupe = setting.dedupe(file).seconds
+    dedupe = measure.typical(lambda: measure.phylodb("dedupe", file)).seconds
     stored = sorted((setting.imported(file) for _ in range(3)), key=lambda one: one.usage)
     _, database, samples, distinct, usage = stored[1]
     theirs = peer.dedupe_seconds(file, setting.scaled(2_000), samples, distinct)
@@ -26,8 +25,9 @@ def run(setting: Setting) -> Iterator[Row]:
     yield slower("`import`", usage.seconds, "bare COPY of the text", _bare_copy(file, database))
     for one in stored:
         setting.discard(one.database)
-    for command, *options in (["support"], ["report", "-o", str(setting.scratch / "report.html")]):
-        taken = measure.typical(partial(measure.phylodb, command, file, *options)).seconds
+    page = str(setting.scratch / "report.html")
+    for command, *options in (["support", "--json"], ["report", "-o", page]):
+        taken = measure.phylodb(command, file, *options).seconds
         yield slower(f"`{command}`", taken, "`dedupe`", dedupe, at_most=3)
 
 

@@ -14,7 +14,7 @@ LARGE = 200, 20
 def run(setting: Setting) -> Iterator[Row]:
     usual = workloads.TAXA, workloads.HYBRIDS
     for name, file, size, peer_slice in (
-        ("unrelated", workloads.unrelated(setting.scaled(100_000)), usual, 1_000),
+        ("unrelated", workloads.unrelated(setting.scaled(50_000)), usual, 1_000),
         ("200-taxon posterior", workloads.posterior(setting.scaled(10_000), *LARGE), LARGE, 100),
         ("200-taxon corpus", workloads.corpus(setting.scaled(10_000), *LARGE), LARGE, 100),
     ):

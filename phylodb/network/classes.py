@@ -115,7 +115,7 @@ def _tree_node_degrees(topology: Topology, roots: list[int]) -> tuple[bool, bool
 
 def _free_children(topology: Topology, root: int) -> list[int]:
     """Those in the root's own component."""
-    children, parents, fixed = topology.children, topology.parents, topology.fixed
+    children, parents, fixed = topology.children, topology.parents, set(topology.fixed)
     return [c for c in children[root] if children[c] and len(parents[c]) == 1 and c not in fixed]
 
 
