@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 
 from phylodb.network.graph import Edge, Network
 
 LONGEST_NAME = 80
+SHORTEST_RUN = 5
 
 _SUPPORT_AS_NAME = re.compile(r"\d+(\.\d*)?(/\d+(\.\d*)?)*|\.\d+")
 
@@ -41,16 +43,34 @@ class Panel:
         # A leaf is always there; but below a hybrid, support says how often it is that hybrid.
         if not self.support or (is_leaf and len(self.network.incoming[edge.parent]) < 2):
             return ""
-        if value is None and is_leaf:
-            return ""
-        if value is None and _SUPPORT_AS_NAME.fullmatch(name := self.network.names[edge.child]):
-            return name[:12]
         if value is None:
+            if is_leaf:
+                return ""
+            if name := self._support_in_names.get(edge.child):
+                return name[:12]
             try:
                 value = float(edge.annotations.get("posterior", ""))
             except ValueError:
                 return ""
         return _proportion(value) if value <= 1 else f"{value:.3g}"
+
+    @cached_property
+    def _support_in_names(self) -> dict[int, str]:
+        """Not where the nodes are merely numbered, as BEAST's are.
+
+        Such numbers all differ, and they include the root or leave hardly a gap.
+        """
+        network = self.network
+        names = {
+            node: name
+            for node, name in enumerate(network.names)
+            if network.outgoing[node] and _SUPPORT_AS_NAME.fullmatch(name)
+        }
+        serials = {int(name) for name in names.values() if name.isdecimal() and len(name) < 10}
+        if len(serials) < max(len(names), 2):
+            return names
+        is_run = len(serials) >= SHORTEST_RUN and max(serials) - min(serials) <= len(serials)
+        return {} if is_run or names.keys() & network.roots else names
 
 
 def _proportion(value: float) -> str:

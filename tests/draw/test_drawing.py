@@ -192,3 +192,10 @@ def test_text_puts_gammas_and_support_on_their_edges():
 def test_support_comes_from_the_field_a_comment_or_a_name_but_never_a_taxon():
     drawing = draw_network("(((1,2)87,(3,4)[&posterior=0.5]),((5::1,6)::0.25,7)clade);")
     assert set(texts(drawing.svg())) - set("1234567") == {"87", "0.50", "0.25"}
+
+
+@pytest.mark.parametrize("view", ["rooted", "semidirected"])
+def test_numbered_nodes_are_not_support(view):
+    numbered = "((((a,b)7,c)8,d)9,((e,f)10,g)11)12;"
+    assert sorted(texts(draw_network(numbered, view=view).svg())) == list("abcdefg")
+    assert {"99", "100"} < set(texts(draw_network("(((a,b)99,c)100,d,e);", view=view).svg()))

@@ -1,13 +1,18 @@
+import asyncio
 import gzip
 import http.client
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from random import Random
 
+import httpx
 import pytest
 
 from phylodb.errors import DatabaseError
+from phylodb.web import guard
+from phylodb.web.app import create_app
 from phylodb.web.limits import LIMITS
 from phylodb.web.problems import explained
 from tests.networks import caterpillar, stacked_cycles
@@ -110,6 +115,18 @@ def test_slow_queries_do_not_block_the_others(site, library):
             assert site.post("/api/v1/compare", json={"a": QUERY, "b": QUERY}).status_code == 200
             assert not any(each.done() for each in slow)
         assert {each.result().status_code for each in slow} == {200}
+
+
+def test_a_request_that_gets_no_turn_is_told_to_come_back(library, monkeypatch):
+    monkeypatch.setattr(guard, "LIMITS", replace(LIMITS, waiting_seconds=0))
+    monkeypatch.setitem(guard.LANES, "search", 0)
+
+    async def ask():
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(create_app(library))) as client:
+            return await client.post("http://localhost/api/v1/near", json={"network": QUERY})
+
+    response = asyncio.run(ask())
+    assert (response.status_code, response.headers["retry-after"]) == (429, "10")
 
 
 def test_visitors_do_not_learn_where_the_database_is(caplog):
