@@ -25,9 +25,10 @@ format: $(VENV)/.installed-dev ## Mend what ruff can mend
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-docs: $(VENV)/.installed ## Write docs/cli.md from the commands' help
+docs: $(VENV)/.installed-dev ## Write docs/cli.md and extend tests/released.txt
 	$(BIN)/python -m tests.cli.reference > docs/cli.md.new
 	mv docs/cli.md.new docs/cli.md
+	$(BIN)/python -m tests.interface
 
 bench: $(VENV)/.installed-dev ## Run the benchmarks; ARGS goes to them
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,6 +1,8 @@
 from .compare.alignment import align as align
 from .compare.describe import describe as describe
 from .compare.distance import distance as distance
+from .compare.isomorphism import isomorphic as isomorphic
+from .compare.isomorphism import topology as topology
 from .compare.matrix import matrix as matrix
 from .compare.reduced import indistinguishable as indistinguishable
 from .compare.rooting import partners as partners

@@ -114,6 +114,22 @@ class Analyses(Transactions):
 
         return credible_networks(self.stored_chains(name), credible=credible, **options)
 
+    def report(
+        self,
+        name: str,
+        output: str | os.PathLike[str] | None = None,
+        *,
+        title: str | None = None,
+        top: int = 6,
+        credible: float = 0.95,
+        **options: Unpack["SampleOptions"],
+    ) -> str:
+        """As `phylodb.report`, for a collection."""
+        from phylodb.draw.report import report
+
+        chains, title = self.stored_chains(name), title or name
+        return report(chains, output, title=title, top=top, credible=credible, **options)
+
     def samples(self, name: str) -> Iterator["Sample"]:
         """Every sample with its original text, weight and scores, in order."""
         from phylodb.store.playback import stored_samples

@@ -1,6 +1,7 @@
 """Tokens and stored μ against the multisets that define the distances."""
 
 from collections import Counter, defaultdict
+from hashlib import sha256
 from itertools import combinations
 
 import pytest
@@ -12,6 +13,7 @@ from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.compare.stored_mu import stored_mu
 from phylodb.compare.tokens import TOKENS
 from phylodb.network.topology import topology_of
+from phylodb.store.index.pages import Segment, pages_of
 from phylodb.store.topologies import topology_rows
 from tests.networks import AWKWARD, PAIRS, caterpillar, general_networks, stacked_cycles
 
@@ -59,6 +61,19 @@ def test_hashes_depend_on_the_taxa():
     for first, second in combinations(rows, 2):
         assert first.mu_hash != second.mu_hash
         assert first.nested_hash != second.nested_hash
+
+
+def test_what_databases_hold_never_changes():
+    """Databases of earlier releases hold these values, so a change needs a migration."""
+    digest = sha256()
+    for view in ("rooted", "semidirected"):
+        for text in [*AWKWARD.values(), *(pair.a for pair in PAIRS)]:
+            (row,) = topology_rows([topology_of(phylodb.parse(text), view)])
+            digest.update(repr(tuple(row)).encode())
+        shapes = [topology_of(n, view).shape for n in phylodb.generate("tree-child", 4, hybrids=1)]
+        members = [(n, n, 1, 1, 6, shape) for n, shape in enumerate(sorted(set(shapes)))]
+        digest.update(repr(sorted(pages_of(Segment(view, members)))).encode())
+    assert digest.hexdigest()[:16] == "8ee27333e6600641"
 
 
 def test_stored_mu_has_the_documented_layout():

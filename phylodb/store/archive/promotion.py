@@ -1,6 +1,7 @@
 """A topology of a collection as a submission to the archive, with where it came from."""
 
 import re
+from pathlib import PurePath
 
 from sqlalchemy import Connection
 
@@ -26,7 +27,8 @@ def promoted(
     files = [
         {
             "chain": each.chain,
-            "file": each.file,
+            # Provenance is published, and the folders of the importing machine are private.
+            "file": PurePath(each.file).name,
             "format": each.format,
             "checksum": each.checksum,
             "burnin": summary.chains[each.chain - 1].burnin,
