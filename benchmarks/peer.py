@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from phylox import DiNetwork
 from phylox.constants import MUVECTOR_ATTR
@@ -15,6 +15,11 @@ from benchmarks.measure import seconds_each
 from benchmarks.workloads import spread_lines
 
 Test = Callable[[Any, Any], bool]
+
+
+class DedupeSeconds(NamedTuple):
+    exact: float
+    by_mu_alone: float
 
 
 def _with_leaves_paired(first: Any, second: Any) -> bool:
@@ -32,7 +37,7 @@ def parse_seconds(file: Path, count: int) -> float:
     return sum(times) / len(times)
 
 
-def dedupe_seconds(file: Path, count: int, samples: int, distinct: int) -> float:
+def dedupe_seconds(file: Path, count: int, samples: int, distinct: int) -> DedupeSeconds:
     """For the whole file: parse, bucket by μ, and test for isomorphism within the bucket.
 
     A slice has fewer repeats than its file. So the test is timed on its own, and charged once for
@@ -49,11 +54,12 @@ def dedupe_seconds(file: Path, count: int, samples: int, distinct: int) -> float
     bucketing = (perf_counter() - start) / len(texts)
     pairs = [(first, other) for first, *others in buckets.values() for other in others]
     if not pairs:
-        return samples * bucketing
+        return DedupeSeconds(samples * bucketing, samples * bucketing)
     # Either is faster than matching on the leaves' names alone.
     test = min(_with_leaves_paired, _with_mu_as_labels, key=lambda t: _testing(t, pairs[:5]))
     _require_agreement(texts, list(buckets.values()), test)
-    return samples * bucketing + (samples - distinct) * _testing(test, pairs)
+    testing = (samples - distinct) * _testing(test, pairs)
+    return DedupeSeconds(samples * bucketing + testing, samples * bucketing)
 
 
 def _testing(test: Test, pairs: list[tuple[Any, Any]]) -> float:

@@ -14,9 +14,10 @@ def run(setting: Setting) -> Iterator[Row]:
     dedupe = measure.typical(lambda: measure.phylodb("dedupe", file)).seconds
     stored = sorted((setting.imported(file) for _ in range(3)), key=lambda one: one.usage)
     _, database, samples, distinct, usage = stored[1]
-    theirs = peer.dedupe_seconds(file, setting.scaled(2_000), samples, distinct)
+    theirs, inexact = peer.dedupe_seconds(file, setting.scaled(2_000), samples, distinct)
     work = f"`dedupe`, {samples:,} samples of {distinct:,} topologies"
     yield faster(work, dedupe, "PhyloX", theirs, at_least=30)
+    yield faster("the same", dedupe, "PhyloX by μ alone, which is not exact", inexact)
     alone = measure.phylodb("dedupe", file, "--jobs", 1).seconds
     yield faster("`dedupe --jobs 1`", alone, "PhyloX", theirs)
     everything = measure.phylodb("dedupe", file, "--json").seconds

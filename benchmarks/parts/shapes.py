@@ -22,7 +22,9 @@ def run(setting: Setting) -> Iterator[Row]:
         count = setting.scaled(peer_slice, least=10)
         ours = measure.phylodb("dedupe", file).seconds
         work = f"{name}: `dedupe`, {samples:,} samples of {distinct:,} topologies"
-        yield faster(work, ours, "PhyloX", peer.dedupe_seconds(file, count, samples, distinct))
+        yield faster(
+            work, ours, "PhyloX", peer.dedupe_seconds(file, count, samples, distinct).exact
+        )
         parsing = peer.parse_seconds(file, count) * samples
         yield faster(f"{name}: `import`", usage.seconds, "PhyloX only parsing", parsing)
         if "posterior" not in name:
