@@ -8,6 +8,7 @@ import typer
 
 from phylodb.cli import options
 from phylodb.cli.output import harmless, notice
+from phylodb.identifiers import names_stored_network
 
 commands = typer.Typer()
 
@@ -48,8 +49,7 @@ def convert(
     from phylodb.formats.writing import render, write
 
     sources = [
-        options.given_network(text) if options.names_stored_network(text) else text
-        for text in networks
+        options.given_network(text) if names_stored_network(text) else text for text in networks
     ]
     chains = open_chains(sources, format=from_format, taxon_map=taxon_map)
     samples = weighted_samples(

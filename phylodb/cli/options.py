@@ -1,6 +1,5 @@
 """Options and arguments that several commands share, and the way to the database."""
 
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import typer
 
 from phylodb.cli.output import harmless
 from phylodb.errors import PhylodbError, UsageError
+from phylodb.identifiers import names_stored_network
 
 if TYPE_CHECKING:
     from phylodb.network.graph import Network
@@ -195,8 +195,6 @@ Files = Annotated[
 # What --db or PHYLODB_DB gave to the running command.
 chosen_location: ContextVar[str | None] = ContextVar("chosen_location", default=None)
 
-_KEY_OR_ACCESSION = re.compile(r"[0-9a-f]{8,64}|PN\d+(\.\d+)?", re.IGNORECASE)
-
 
 @contextmanager
 def open_database() -> Iterator["Database"]:
@@ -209,11 +207,6 @@ def open_database() -> Iterator["Database"]:
 
         with connect(location) as database:
             yield database
-
-
-def names_stored_network(text: str) -> bool:
-    """Whether NETWORK is a key or an accession. A file of that name goes first."""
-    return _KEY_OR_ACCESSION.fullmatch(text) is not None and not Path(text).exists()
 
 
 def given_networks(text: str) -> list["Network"]:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
-KEY_DIGITS = 12
+_SHOWN_KEY_DIGITS = 12
 
 # Controls, line separators, lone surrogates, and the marks that reorder a terminal's text.
 _HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -26,7 +26,7 @@ def harmless(text: str) -> str:
 
 
 def short_key(key: str) -> str:
-    return key[:KEY_DIGITS]
+    return key[:_SHOWN_KEY_DIGITS]
 
 
 def counted(number: int, singular: str, plural: str | None = None) -> str:

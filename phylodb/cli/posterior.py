@@ -4,7 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -14,6 +14,7 @@ from phylodb.cli import options, posterior_tables
 from phylodb.cli.output import counted, notice, progress
 from phylodb.cli.posterior_tables import heading as heading
 from phylodb.errors import NotFoundError, UsageError
+from phylodb.identifiers import key_in, names_stored_network
 
 if TYPE_CHECKING:
     from phylodb.network.graph import Network
@@ -44,6 +45,9 @@ TopRows = Annotated[
         help=f"Rows to show. Default: {posterior_tables.ROWS} in a table, all with --tsv. "
         "--json has all.",
     ),
+]
+MixedTaxa = Annotated[
+    bool, typer.Option("--mixed-taxa", help="Count chains together though their taxa differ.")
 ]
 CredibleFile = Annotated[
     Path | None,
@@ -129,6 +133,7 @@ def dedupe(
     top: TopRows = None,
     credible: Credible = 0.95,
     output: CredibleFile = None,
+    mixed_taxa: MixedTaxa = False,
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -141,7 +146,8 @@ def dedupe(
       phylodb dedupe bootsnaq.out --view rooted --json
       phylodb dedupe run1.trees --credible 0.9 -o credible.nwk
     """
-    posterior_tables.show_summary(_summary_of(files, chosen, credible, output), top, json, tsv)
+    result = _summary_of(files, chosen, credible, mixed_taxa, output)
+    posterior_tables.show_summary(result, top, json, tsv)
 
 
 @commands.command()
@@ -152,6 +158,7 @@ def summary(
     top: TopRows = None,
     credible: Credible = 0.95,
     output: CredibleFile = None,
+    mixed_taxa: MixedTaxa = False,
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -168,37 +175,37 @@ def summary(
     # A collection is often named after the folder that it came from.
     like_folder = len(samples) == 1 and os.path.isdir(name) and Path(name).name == name
     if not (like_folder or _names_collection(samples)):
-        result = _summary_of(samples, chosen, credible, output)
+        result = _summary_of(samples, chosen, credible, mixed_taxa, output)
     else:
         with options.open_database() as database:
             if like_folder and all(found.name != name for found in database.collections()):
-                result = _summary_of(samples, chosen, credible, output)
+                result = _summary_of(samples, chosen, credible, mixed_taxa, output)
             elif output:
-                result = _summary_of(_stored(database, name), chosen, credible, output)
+                result = _summary_of(_stored(database, name), chosen, credible, mixed_taxa, output)
             else:
-                result = _stored_summary(database, name, chosen, credible)
+                result = _stored_summary(database, name, chosen, credible, mixed_taxa)
     posterior_tables.show_summary(result, top, json, tsv)
 
 
 def _summary_of(
-    sources: "Sources", chosen: "SampleOptions", credible: float, output: Path | None
+    sources: "Sources", chosen: "SampleOptions", credible: float, mixed_taxa: bool, output: Path | None
 ) -> "Summary":
     if output is None:
         from phylodb.posterior import frequencies
 
         with reading(chosen) as settings:
-            return frequencies.dedupe(sources, credible=credible, **settings)
+            return frequencies.dedupe(sources, credible=credible, mixed_taxa=mixed_taxa, **settings)
     from phylodb.posterior.credible import summary_with_networks
 
     _require_no_input(output, sources)
     with reading(chosen) as settings:
-        result, networks = summary_with_networks(sources, credible, settings)
+        result, networks = summary_with_networks(sources, credible, mixed_taxa, settings)
     _write(networks, output)
     return result
 
 
 def _stored_summary(
-    database: "Database", name: str, chosen: "SampleOptions", credible: float
+    database: "Database", name: str, chosen: "SampleOptions", credible: float, mixed_taxa: bool
 ) -> "Summary":
     if chosen["format"] or chosen["taxon_map"]:
         raise UsageError("--from and --taxon-map apply to files, not to a collection")
@@ -211,6 +218,7 @@ def _stored_summary(
             pop_bubbles=chosen["pop_bubbles"],
             as_written=chosen["as_written"],
             credible=credible,
+            mixed_taxa=mixed_taxa,
         )
 
 
@@ -279,6 +287,7 @@ def parameters(
             "--topology", metavar="NETWORK", help=f"This one instead. {options.NETWORK_HELP}"
         ),
     ] = None,
+    mixed_taxa: MixedTaxa = False,
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -294,9 +303,8 @@ def parameters(
         from phylodb.posterior import parameters as library
 
         with reading(chosen) as settings:
-            result = _on_network(
-                topology, lambda it: library.parameters(sources, top=top, topology=it, **settings)
-            )
+            analyse = partial(library.parameters, sources, top=top, mixed_taxa=mixed_taxa)
+            result = _on_network(topology, lambda it: analyse(topology=it, **settings))
     posterior_tables.show_parameters(result, json, tsv)
 
 
@@ -324,14 +332,12 @@ def diagnose(
 
 def _on_network(text: str | None, analyse: Callable[["Network | str | None"], Result]) -> Result:
     """A key is looked up among the samples first, so that files need no database for it."""
-    from phylodb.posterior.samples import is_key
-
     if text is None:
         return analyse(None)
-    if not (options.names_stored_network(text) and is_key(text.lower())):
+    if not (names_stored_network(text) and key_in(text)):
         return analyse(options.given_network(text))
     try:
-        return analyse(text.lower())
+        return analyse(text)
     except NotFoundError as error:
         try:
             network = options.given_network(text)

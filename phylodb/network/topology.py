@@ -9,6 +9,7 @@ from hashlib import sha256
 from itertools import accumulate, chain, pairwise
 
 from phylodb.errors import require_choice
+from phylodb.identifiers import KEY_DIGITS
 from phylodb.network.centre import centred, semidirected_numbering
 from phylodb.network.draft import Draft
 from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name
@@ -16,7 +17,6 @@ from phylodb.network.normal import Form, normalised
 from phylodb.network.numbering import Numbering, Skeleton, canonical_numbering, symmetries
 from phylodb.network.text import bare_newick
 
-KEY_DIGITS = 32
 SHAPE_HEADER = 4
 
 _compact_json = json.JSONEncoder(

@@ -6,13 +6,14 @@ from typing import Unpack
 
 from phylodb.errors import PhylodbError, UsageError
 from phylodb.formats.reading import NetworkLike, network_from
+from phylodb.identifiers import key_in
 from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import Topology, topology_of, with_spare_roots
 from phylodb.posterior.clades import Clades, taxa_in
 from phylodb.posterior.estimates import Estimate, estimate
 from phylodb.posterior.matching import edges_of, orbits
 from phylodb.posterior.measurements import Measurements, measure
-from phylodb.posterior.samples import Tally, already_warned, is_key
+from phylodb.posterior.samples import Tally, already_warned
 from phylodb.posterior.sources import SampleOptions, Sources, tallying
 from phylodb.posterior.summary import Analysis, TopologyFrequency
 
@@ -66,6 +67,7 @@ def parameters(
     *,
     top: int = 1,
     topology: NetworkLike | None = None,
+    mixed_taxa: bool = False,
     **options: Unpack[SampleOptions],
 ) -> Parameters:
     """The parameters of the `top` most frequent topologies, or of one `topology`.
@@ -77,12 +79,14 @@ def parameters(
         raise UsageError("--top must be at least 1")
     with tallying(sources, options) as tally:
         if topology is None:
-            rows = tally.count().summary().topologies[:top]
+            rows = tally.count(mixed_taxa).summary().topologies[:top]
             return Parameters(
                 **vars(tally.analysis()), topologies=list(measured_again(tally, rows))
             )
         prefix = _key_prefix(topology, tally)
         found = measure(tally, lambda key: key.startswith(prefix))
+    if not mixed_taxa:
+        tally.require_comparable()
     analysis = tally.analysis()
     number = tally.topologies.with_key(prefix)
     row = next(row for row in tally.summary().topologies if row.key.startswith(prefix))
@@ -101,8 +105,8 @@ def measured_again(first: Tally, rows: Sequence[TopologyFrequency]) -> Iterator[
 
 
 def _key_prefix(topology: NetworkLike, tally: Tally) -> str:
-    if isinstance(topology, str) and is_key(topology):
-        return topology
+    if key := key_in(topology):
+        return key
     return topology_of(network_from(topology), tally.posterior.view, tally.posterior.form).key
 
 

@@ -1,14 +1,13 @@
 """Streams the kept samples of some chains, each with the number of its topology."""
 
-import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple, overload
 
-from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, some_of
+from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning
 from phylodb.formats.names import warn_of_similar_names
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
@@ -19,6 +18,7 @@ from phylodb.posterior.identify import Progress, identify
 from phylodb.posterior.identity import Gammas
 from phylodb.posterior.selection import Selection, require_samples_left
 from phylodb.posterior.summary import Analysis, ChainCounts, Summary, analysis_of, summarise
+from phylodb.posterior.taxon_sets import require_comparable, taxon_differences
 
 
 @dataclass(frozen=True)
@@ -113,10 +113,16 @@ class Tally:
                 yield kept
         warn_of_similar_names(set[str]().union(*self.topologies.taxon_sets))
 
-    def count(self) -> "Tally":
+    def count(self, mixed_taxa: bool) -> "Tally":
         for _ in self.samples():
             pass
+        if not mixed_taxa:
+            self.require_comparable()
         return self
+
+    def require_comparable(self) -> None:
+        if len(self.topologies.taxon_sets) > 1:
+            require_comparable(self.chains, self.topologies.taxa)
 
     @property
     def taxa(self) -> tuple[str, ...]:
@@ -190,17 +196,6 @@ class Tally:
             f"the samples are on different taxa: beside the first of {first}, "
             f"one of {chain.name} {differences}; --taxon-map renames taxa"
         )
-
-
-def is_key(text: str) -> bool:
-    return re.fullmatch("[0-9a-f]{8,32}", text) is not None
-
-
-def taxon_differences(expected: Iterable[str], found: Iterable[str]) -> str:
-    """Such as `lacks 'a' and adds 'b'`."""
-    before, after = set(expected), set(found)
-    changes = ("lacks", before - after), ("adds", after - before)
-    return " and ".join(f"{verb} {some_of(names)}" for verb, names in changes if names)
 
 
 def already_warned() -> AbstractContextManager[None]:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from phylodb.formats.reading import NetworkLike, network_from
+from phylodb.identifiers import key_in
 from phylodb.network.graph import Network
 from phylodb.posterior.clades import is_trivial, taxa_in
 from phylodb.posterior.occurrences import EventCounter, Frequencies, frequencies_in, unordered
 from phylodb.posterior.onto import MappedSupport, mapped_support, require_same_taxa
-from phylodb.posterior.samples import Tally, is_key
+from phylodb.posterior.samples import Tally
 from phylodb.posterior.sources import SampleOptions, Sources, tallying
 from phylodb.posterior.summary import Analysis
 
@@ -71,7 +72,7 @@ def support(
     any rooting against the other taxa. The frequencies are also put on `onto`: a network, or
     the key of a sampled topology.
     """
-    key = onto if isinstance(onto, str) and is_key(onto) else None
+    key = key_in(onto)
     network = None if onto is None or key else network_from(onto)
     with tallying(sources, options) as tally:
         counter = EventCounter(tally)

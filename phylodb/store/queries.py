@@ -1,7 +1,6 @@
 """From what a user gives as NETWORK to the topology that is looked up."""
 
 import os
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,17 +8,14 @@ from sqlalchemy import Connection
 
 from phylodb.errors import NotFoundError, UsageError, excerpt
 from phylodb.formats.reading import NetworkLike, networks_from
+from phylodb.identifiers import KEY_DIGITS, SHORTEST_KEY, is_accession, key_in, names_stored_network
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
-from phylodb.network.topology import KEY_DIGITS, Topology, topology_of
+from phylodb.network.topology import Topology, topology_of
 from phylodb.store import bulk
-from phylodb.store.archive.accessions import is_accession
 from phylodb.store.archive.entries import entry_network, load_entry
 from phylodb.store.archive.synonyms import synonym_map
 from phylodb.store.topologies import load_topologies, taxon_set_id
-
-SHORTEST_KEY = 8
-_KEY = re.compile(rf"[0-9a-fA-F]{{{SHORTEST_KEY},{KEY_DIGITS}}}")
 
 
 class Query(NamedTuple):
@@ -49,12 +45,8 @@ def queries_from(connection: Connection, given: NetworkLike | Iterable[NetworkLi
     for item in [given] if one else given:  # type: ignore[union-attr]
         if isinstance(item, Topology):
             queries.append(Query(item))
-        elif isinstance(item, str) and _is_key(item) and not os.path.exists(item):
-            queries.append(Query(topology_with_key(connection, item)[1]))
-        elif isinstance(item, str) and is_accession(item) and not os.path.exists(item):
-            queries.append(
-                Query(entry_network(connection, item), load_entry(connection, item).form)
-            )
+        elif isinstance(item, str) and names_stored_network(item):
+            queries.append(_stored_query(connection, item))
         else:
             networks = networks_from(item)  # type: ignore[arg-type]
             queries += [Query(_with_synonyms(connection, each, synonyms)) for each in networks]
@@ -85,7 +77,7 @@ def resolved(connection: Connection, name: str) -> Network:
 def topology_with_key(connection: Connection, key: str) -> tuple[int, Topology]:
     """The id and the topology of a key, or of the one key that starts with these digits."""
     key = key.strip()
-    if not _is_key(key):
+    if not key_in(key):
         raise NotFoundError(
             f"{excerpt(key)} is no key: a key has {KEY_DIGITS} hexadecimal digits, "
             f"of which the first {SHORTEST_KEY} will do"
@@ -101,8 +93,10 @@ def topology_with_key(connection: Connection, key: str) -> tuple[int, Topology]:
     return load_topologies(connection, rows[0]).popitem()
 
 
-def _is_key(text: str) -> bool:
-    return _KEY.fullmatch(text.strip()) is not None
+def _stored_query(connection: Connection, name: str) -> Query:
+    if is_accession(name):
+        return Query(entry_network(connection, name), load_entry(connection, name).form)
+    return Query(topology_with_key(connection, name)[1])
 
 
 def _with_synonyms(connection: Connection, network: Network, synonyms: dict[str, str]) -> Network:

@@ -7,10 +7,10 @@ from phylodb.errors import LimitError, ParseError, UsageError, excerpt
 from phylodb.formats.newick import parse_newick
 from phylodb.formats.reading import chain_of
 from phylodb.formats.source import Source
+from phylodb.identifiers import is_accession
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, normalised
 from phylodb.network.topology import Topology, with_spare_roots
-from phylodb.store.archive.accessions import is_accession
 from phylodb.store.archive.entries import Entry
 from phylodb.store.database import Database
 from phylodb.store.queries import Query

@@ -1,7 +1,6 @@
 """`db.archive`: all that a curator does, each change in one transaction."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Unpack
 
@@ -9,11 +8,12 @@ from sqlalchemy import Connection
 
 from phylodb.errors import ConflictError, UsageError
 from phylodb.formats.reading import NetworkLike
+from phylodb.identifiers import names_stored_network
 from phylodb.network.graph import View
 from phylodb.network.normal import chosen_form
 from phylodb.posterior.selection import Selection
 from phylodb.store.archive import synonyms as synonymy
-from phylodb.store.archive.accessions import Accession, is_accession, parse_accession
+from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.deposit import Deposit, Manifest
 from phylodb.store.archive.description import Description, Details
 from phylodb.store.archive.entries import Entry, description_in, load_entry
@@ -207,7 +207,7 @@ class Archive:
             return synonymy.remove_synonyms(connection, listed, signature)
 
     def _submitted(self, network: NetworkLike) -> Submission:
-        if isinstance(network, str) and _names_stored_network(network):
+        if isinstance(network, str) and names_stored_network(network):
             return Submission.of(self._database.resolve(network), copy_of=network)
         return submitted(network)
 
@@ -223,12 +223,6 @@ class Archive:
             renamed = submission.renamed(synonymy.synonym_map(connection))
             version = Version(accession, renamed, description)
             return _stored(connection, version, signature, allow_duplicate)
-
-
-def _names_stored_network(text: str) -> bool:
-    """Whether it is a key or an accession. A file of that name goes first."""
-    is_key = re.fullmatch(r"[0-9a-fA-F]{8,32}", text) is not None
-    return (is_key or is_accession(text)) and not os.path.exists(text)
 
 
 def _stored(

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from sqlalchemy import Connection
 
 from phylodb.errors import NotFoundError, UsageError, excerpt
+from phylodb.identifiers import key_in
 from phylodb.network.graph import View
 from phylodb.posterior.selection import Selection
 from phylodb.posterior.summary import Summary, TopologyFrequency
@@ -13,7 +14,6 @@ from phylodb.store.archive.submission import Submission
 from phylodb.store.collections import collection_row, provenance
 from phylodb.store.counting import summary_of
 
-_KEY = re.compile(r"[0-9a-f]{8,32}")
 _RANK = re.compile(r"[0-9]{1,7}")
 
 
@@ -53,7 +53,7 @@ def _chosen(summary: Summary, wanted: str, name: str) -> TopologyFrequency:
         if not 1 <= int(wanted) <= summary.distinct:
             raise NotFoundError(f"the ranks in {excerpt(name)} go from 1 to {summary.distinct:,}")
         return summary.topologies[int(wanted) - 1]
-    if not _KEY.fullmatch(wanted):
+    if not key_in(wanted):
         raise UsageError(f"{excerpt(wanted)} is neither a rank nor 8 or more digits of a key")
     found = [row for row in summary.topologies if row.key.startswith(wanted)]
     if len(found) > 1:

@@ -1,0 +1,25 @@
+"""Tells keys and accessions from other text. It imports little, since every command needs it."""
+
+import os
+import re
+
+KEY_DIGITS = 32
+SHORTEST_KEY = 8
+ACCESSION = re.compile(r"PN([0-9]{1,9})(?:\.([0-9]{1,9}))?", re.IGNORECASE)
+
+_KEY = re.compile(f"[0-9a-fA-F]{{{SHORTEST_KEY},{KEY_DIGITS}}}")
+
+
+def key_in(given: object) -> str | None:
+    """The digits of a key, or of its start, as keys are written; None for anything else."""
+    match = _KEY.fullmatch(given.strip()) if isinstance(given, str) else None
+    return match[0].lower() if match else None
+
+
+def is_accession(text: str) -> bool:
+    return ACCESSION.fullmatch(text.strip()) is not None
+
+
+def names_stored_network(text: str) -> bool:
+    """Whether NETWORK is a key or an accession. A file of that name goes first."""
+    return (key_in(text) is not None or is_accession(text)) and not os.path.exists(text)
