@@ -35,8 +35,12 @@ def copy_rows(connection: Connection, table: Table, rows: Iterable[Sequence[Any]
 
 
 def fetch(connection: Connection, query: str, *values: object) -> list[tuple[Any, ...]]:
-    # A prepared plan would outlive the table sizes that it was made for.
     return _driver(connection).execute(query, values, binary=True, prepare=False).fetchall()
+
+
+def probe(connection: Connection, query: str, *values: object) -> list[tuple[Any, ...]]:
+    """As `fetch`, for look-ups that one plan suits whatever their values. It is made only once."""
+    return _driver(connection).execute(query, values, binary=True).fetchall()
 
 
 def stream(

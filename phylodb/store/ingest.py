@@ -19,7 +19,7 @@ from phylodb.posterior.selection import Selection, require_samples_left
 from phylodb.store import membership, schema
 from phylodb.store.archive.synonyms import synonym_map
 from phylodb.store.collections import chain_rows, list_collections, opened_collection
-from phylodb.store.continuation import Overlap, overlap_with_stored
+from phylodb.store.continuation import Overlap, name_the_same_taxa, overlap_with_stored
 from phylodb.store.index.segments import catch_up
 from phylodb.store.samples import store_samples
 from phylodb.store.tallies import recount
@@ -105,7 +105,8 @@ def _require_same_identity(target: Row[Any], options: ImportOptions) -> None:
 def _update_statistics(connection: Connection) -> None:
     """An embedded server rarely runs long enough to do this by itself."""
     columns = "sample (chain_id, position), topology (id, taxon_set_id, view, hybrids, level)"
-    connection.execute(text(f"ANALYZE {columns}, tally, chain, collection, taxon_set"))
+    others = "search_page (slot), search_segment, tally, chain, collection, taxon_set"
+    connection.execute(text(f"ANALYZE {columns}, {others}"))
 
 
 class _Importer:
@@ -140,10 +141,10 @@ class _Importer:
             overlap = overlap_with_stored(self._connection, list(self._earlier), chain, file)
         if overlap and not overlap.has_more:
             return self._known(chain, self._earlier[overlap.chain_id].name)
-        chain = replace(chain, names=self._with_synonyms(chain.names))
         if overlap:
             chain_id, kept, chain = overlap.chain_id, overlap.samples, self._rest(chain, overlap)
         else:
+            chain = replace(chain, names=self._with_synonyms(chain.names))
             chain_id, kept = self._new_chain(chain), 0
         skipped: list[ParseError] = []
         added = store_samples(
@@ -201,7 +202,7 @@ class _Importer:
     def _rest(self, chain: Chain, overlap: Overlap) -> Chain:
         """What the file has beyond the stored chain, whose taxon names it takes over."""
         stored = self._earlier[overlap.chain_id]
-        if self._with_synonyms(stored.names) != chain.names:
+        if not name_the_same_taxa(self._connection, stored.names, chain.names):
             raise ConflictError(
                 f"{chain.name} continues {stored.name}, which was imported with other taxon "
                 "names; give the same --taxon-map, or --allow-duplicate to store it apart"

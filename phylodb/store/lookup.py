@@ -96,7 +96,7 @@ def _matches(
 
 def _candidates(connection: Connection, query: Topology, by: By) -> dict[int, Topology]:
     if by == "key":
-        return {row[0]: query for row in bulk.fetch(connection, LOOKUPS[by], query.key)}
+        return {row[0]: query for row in bulk.probe(connection, LOOKUPS[by], query.key)}
     (row,) = topology_rows([query])
     values = (row.mu_hash, row.mu) if by == "mu" else (row.nested_hash,)
     ids = [number for (number,) in bulk.fetch(connection, LOOKUPS[by], *values)]

@@ -43,7 +43,7 @@ class Members:
     @classmethod
     def of_collection(cls, connection: Connection, collection_id: int, view: View) -> "Members":
         query = "SELECT block, bits FROM membership WHERE collection_id = %s AND view = %s"
-        return cls(bulk.fetch(connection, query, collection_id, view))
+        return cls(bulk.probe(connection, query, collection_id, view))
 
     @classmethod
     def of_ids(cls, ids: Iterable[int]) -> "Members":

@@ -7,6 +7,7 @@ computed from the two topologies, so neither path can be wrong where the other i
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import repeat
 from math import inf
 from typing import Any, NamedTuple
 
@@ -34,9 +35,10 @@ _SCANNED_AT_ONCE = 2_000
 _ROWS = "SELECT id, encode(uuid_send(key), 'hex'), shape, hybrids, level, classes FROM topology"
 _FROM_ID = f"{_ROWS} WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id"
 _WITH_KEY = f"{_ROWS} WHERE key = %s::uuid"
-_WITH_IDS = f"{_ROWS} WHERE id = ANY(%s::bigint[]) ORDER BY key"
+_WITH_IDS = f"{_ROWS} WHERE id = ANY(%s::bigint[])"
 
-Rows = list[tuple[Any, ...]]
+Row = tuple[Any, ...]
+Rows = list[Row]
 
 
 class Found(NamedTuple):
@@ -57,6 +59,10 @@ class Best:
         self.found: list[Found] = []
         self.measured: set[int] = set()
         self.undefined = 0
+
+    @property
+    def vacancies(self) -> float:
+        return inf if self._k is None else self._k - len(self.found)
 
     def admits(self, distance: float, key: str = "") -> bool:
         """Whether a topology other than the query's, this far and with this key, would enter."""
@@ -117,18 +123,16 @@ class GroupSearch:
             for distance, number, key, shape in measured:
                 if distance is None:
                     best.undefined += 1
-                elif best.admits(distance):
+                else:
                     best.offer(distance, key, number, Topology(self._group.view, self._taxa, shape))
-                elif key == best.query.key:
-                    best.offer(distance, key, number, best.query)
 
     def _look_up(self, measure: Measure, best: Best) -> None:
         metric = METRICS[measure.metric]
         distance_to = _distance_from(measure, metric)
         segments, tail = self._read_index(measure.metric)
 
-        def verify(rows: Rows, floor: float) -> None:
-            for number, key, shape, *_ in rows:
+        def verify(floors_and_rows: Iterable[tuple[float, Row]]) -> None:
+            for floor, (number, key, shape, *_) in floors_and_rows:
                 if number not in best.measured and best.admits(floor, key):
                     best.measured.add(number)
                     topology = Topology(self._group.view, self._taxa, shape)
@@ -138,16 +142,26 @@ class GroupSearch:
             return (bound / 2 if metric.halved else bound) + measure.extra
 
         # The query's own topology goes before all others at distance 0, whatever their keys.
-        verify(self._eligible(bulk.fetch(self._connection, _WITH_KEY, measure.query.key)), -inf)
-        verify(tail, measure.extra)
+        own = self._eligible(bulk.probe(self._connection, _WITH_KEY, measure.query.key))
+        verify([*zip(repeat(-inf), own), *zip(repeat(measure.extra), tail)])
         if segments is None or not best.admits(measure.extra):
             return
+        floors: dict[int, float] = {}
         bounds = segments.bounds(measure.query, measure.metric)
         for bound, places in rising(bounds, lambda bound: best.admits(floor_of(bound))):
             for least_key, ids in self._by_key(segments, places):
                 if not best.admits(floor_of(bound), least_key):
                     break
-                verify(bulk.fetch(self._connection, _WITH_IDS, bulk.array(ids)), floor_of(bound))
+                floors |= dict.fromkeys(set(ids) - best.measured, floor_of(bound))
+                if len(floors) >= min(best.vacancies, CANDIDATES_AT_ONCE):
+                    verify(self._fetched(floors))
+                    floors = {}
+        verify(self._fetched(floors))
+
+    def _fetched(self, floors: dict[int, float]) -> list[tuple[float, Row]]:
+        """The candidates with these ids, most promising first."""
+        rows = bulk.probe(self._connection, _WITH_IDS, bulk.array(floors)) if floors else []
+        return sorted(((floors[row[0]], row) for row in rows), key=lambda c: (c[0], c[1][1]))
 
     def _read_index(self, metric: str) -> tuple[Segments | None, Rows]:
         if self._index is None:
@@ -163,7 +177,7 @@ class GroupSearch:
         """The eligible ids at these places, in batches, each with a floor for its keys."""
         if self._wanted.has_traits:
             slots = pages.HYBRIDS, pages.LEVEL, pages.CLASSES
-            traits = (segments.column(slot)[places].astype(np.int64) for slot in slots)
+            traits = (segments.column(slot, places) for slot in slots)
             places = places[np.all(self._wanted.tests(*traits), axis=0)]
         ids = segments.ids(places)
         eligible = self._members.contain(ids)
@@ -171,7 +185,7 @@ class GroupSearch:
         if len(ids) <= CANDIDATES_AT_ONCE:
             yield from [("", ids.tolist())] if len(ids) else []
             return
-        prefixes = segments.column(pages.KEY_PREFIXES)[places[eligible]]
+        prefixes = segments.column(pages.KEY_PREFIXES, places[eligible]).astype(np.uint16)
         order = np.argsort(prefixes, kind="stable")
         for start in range(0, len(order), CANDIDATES_AT_ONCE):
             batch = order[start : start + CANDIDATES_AT_ONCE]

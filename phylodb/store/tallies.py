@@ -55,7 +55,7 @@ def tally_faults(connection: Connection) -> Iterator[str]:
 def occurrences_of(connection: Connection, ids: Collection[int]) -> dict[int, list[Occurrence]]:
     """For each topology, the collections that have it, those with most samples first."""
     found: dict[int, list[Occurrence]] = {number: [] for number in ids}
-    rows = bulk.fetch(connection, OCCURRENCES, bulk.array(found)) if found else []
+    rows = bulk.probe(connection, OCCURRENCES, bulk.array(found)) if found else []
     for number, *occurrence in sorted(rows, key=lambda row: (-row[2], row[1])):
         found[number].append(Occurrence(*occurrence))
     return found

@@ -71,7 +71,7 @@ def _hash(data: bytes) -> int:
 
 
 def taxon_set_id(connection: Connection, taxa: tuple[str, ...]) -> int | None:
-    rows = bulk.fetch(connection, "SELECT id FROM taxon_set WHERE digest = %s", taxa_digest(taxa))
+    rows = bulk.probe(connection, "SELECT id FROM taxon_set WHERE digest = %s", taxa_digest(taxa))
     return rows[0][0] if rows else None
 
 

@@ -12,6 +12,7 @@ from phylodb.formats.newick import parse_newick
 from phylodb.network.classes import Traits
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
+from phylodb.store import bulk
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.citation import citation
 from phylodb.store.archive.description import Description
@@ -149,6 +150,8 @@ def entry_network(connection: Connection, accession: str) -> Network:
 
 def entries_with(connection: Connection, view: View, topology_id: int) -> tuple[Entry, ...]:
     """The unretracted entries whose latest version has this topology in this view."""
+    if not _ever_deposited(connection, view, [topology_id]):
+        return ()
     query = VERSIONS.where(IS_LIVE, ENTRY_TOPOLOGY[view] == topology_id)
     return selected_entries(connection, query)
 
@@ -158,12 +161,20 @@ def accessions_by_topology(
 ) -> dict[int, list[str]]:
     """As `entries_with`, for many topologies, and the accessions only."""
     found: dict[int, list[str]] = {}
+    if not _ever_deposited(connection, view, topology_ids):
+        return found
     query = select(ENTRY_TOPOLOGY[view], entry_version.c.number).where(
         IS_LIVE, ENTRY_TOPOLOGY[view] == func.any(list(topology_ids))
     )
-    for topology_id, number in connection.execute(query.order_by("number")) if topology_ids else ():
+    for topology_id, number in connection.execute(query.order_by("number")):
         found.setdefault(topology_id, []).append(str(Accession(number)))
     return found
+
+
+def _ever_deposited(connection: Connection, view: View, topology_ids: Collection[int]) -> bool:
+    """Most stored topologies never were, and this is far quicker than building the full query."""
+    query = f"SELECT FROM entry_version WHERE {ENTRY_TOPOLOGY[view].name} = ANY(%s::bigint[])"
+    return bool(bulk.probe(connection, query, bulk.array(topology_ids)))
 
 
 def _entry(row: Row[*tuple[Any, ...]]) -> Entry:

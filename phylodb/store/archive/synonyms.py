@@ -8,6 +8,7 @@ from sqlalchemy import Connection, func, select
 
 from phylodb.errors import ConflictError, NotFoundError, UsageError, excerpt, some_of, warn
 from phylodb.network.graph import taxon_name
+from phylodb.store import bulk
 from phylodb.store.archive.description import required
 from phylodb.store.archive.signature import Signature, next_number
 from phylodb.store.archive.tables import synonym_change
@@ -78,7 +79,9 @@ def remove_synonyms(
 
 
 def _steps(connection: Connection) -> dict[str, str]:
-    return {change.name: change.taxon for change in current_synonyms(connection) if change.taxon}
+    # Plain SQL, since every query to the database starts here.
+    changes = bulk.probe(connection, "SELECT name, taxon FROM synonym_change ORDER BY number")
+    return {name: taxon for name, taxon in sorted(dict(changes).items()) if taxon}
 
 
 def _followed(name: str, steps: Mapping[str, str]) -> list[str]:

@@ -2,25 +2,31 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection
 
 from phylodb.compare.graphs import Graphs, Indices
 from phylodb.compare.tokens import TOKENS
 from phylodb.network.topology import Topology
 from phylodb.store import bulk
 from phylodb.store.index import pages
+from phylodb.store.index.segments import StoredSegment
 
 _PAGES = """
-    SELECT wanted.place, slot, data
+    SELECT wanted.place, data
     FROM unnest(%s::int[], %s::bigint[]) WITH ORDINALITY AS wanted (segment_id, slot, place),
     LATERAL (
         SELECT data FROM search_page
         WHERE segment_id = wanted.segment_id AND part = %s AND slot = wanted.slot OFFSET 0
     ) AS page
+"""
+_COLUMN = """
+    SELECT (SELECT data FROM search_page WHERE segment_id = wanted AND part = %s AND slot = %s)
+    FROM unnest(%s::int[]) WITH ORDINALITY AS segments (wanted, place) ORDER BY place
 """
 
 
@@ -30,36 +36,37 @@ class Segments:
     Columns are read when first needed, and kept for the next query of the same snapshot.
     """
 
-    def __init__(self, connection: Connection, rows: Sequence[Row[Any]], part: int) -> None:
+    def __init__(self, connection: Connection, stored: Sequence[StoredSegment], part: int) -> None:
         self._connection, self._part = connection, part
-        self._numbers = np.array([row.id for row in rows], np.int64)
-        self._sizes: list[int] = [row.size for row in rows]
-        self._offsets = np.cumsum([0, *self._sizes])
-        self._columns: dict[int, NDArray[np.uint16]] = {}
+        self._numbers = [segment.id for segment in stored]
+        offsets = list(accumulate((segment.size for segment in stored), initial=0))
+        self._spans = [slice(*ends) for ends in pairwise(offsets)]
+        self._offsets = np.array(offsets)
+        self._columns: dict[int, list[tuple[int, NDArray[Any]]]] = {}
 
-    def bounds(self, query: Topology, metric: str) -> NDArray[np.uint32]:
+    def bounds(self, query: Topology, metric: str) -> NDArray[Any]:
         """For each place, at most the size of the symmetric difference of the two multisets."""
         terms = pages.terms_of(pages.entries_of(TOKENS[metric](Graphs([query.shape]))))
-        sizes, headers = self._sizes_and_headers
         # The narrowest type that will do: passes over a million numbers are most of the work.
-        width = np.min_scalar_type(int(sizes.max()) + len(terms) + 1)
-        shared = np.zeros(len(sizes), width)
-        segments, slots = [], []
-        for segment, (bucket_bits, common) in enumerate(headers):
-            others = np.array([term for term in terms.tolist() if term not in common], np.int64)
-            self._of(segment, shared)[:] = len(terms) - len(others)
-            buckets = set(pages.bucket_slots(others, bucket_bits).tolist())
-            slots += [*others.tolist(), *buckets]
-            segments += [segment] * (len(others) + len(buckets))
-        found = self._pages(self._part, segments, slots)
-        for segment, slot, data in found:
-            if slot >= 0:
-                _count_posting(self._of(segment, shared), data)
-        self._count_buckets(shared, terms, [page for page in found if page[1] < 0])
-        bounds: NDArray[np.uint32] = sizes.astype(width)
-        bounds += len(terms)
-        bounds -= shared
-        bounds -= shared
+        width = np.min_scalar_type(self._largest_size + len(terms) + 1)
+        bounds = np.zeros(self._offsets[-1], width)
+        # First it counts the shared terms, but for those that a whole segment has.
+        listed = terms.tolist()
+        others = [[t for t in listed if t not in common] for _, common in self._headers]
+        buckets = []
+        for segment, slot, data in self._pages(others):
+            if slot < 0:
+                buckets.append((segment, data))
+            else:
+                _count_posting(bounds[self._spans[segment]], data)
+        self._count_buckets(bounds, terms, buckets)
+        for span, (least, excess), uncommon in zip(self._spans, self._sizes, others):
+            # |A| + |B| - 2 shared. Steps may wrap around, but the sum fits.
+            part, common = bounds[span], len(terms) - len(uncommon)
+            part += part
+            np.subtract((least + len(terms) - 2 * common) & _most(part), part, out=part)
+            if len(excess):
+                part += excess
         return bounds
 
     def ids(self, places: Indices) -> Indices:
@@ -67,57 +74,79 @@ class Segments:
         runs = np.searchsorted(starts, places, "right") - 1
         return first_ids[runs] + (places - starts[runs])
 
-    def column(self, slot: int) -> NDArray[np.uint16]:
+    def column(self, slot: int, places: Indices) -> Indices:
+        """A column's values at ascending places."""
         if slot not in self._columns:
-            self._columns[slot] = self._joined(self._of_all(pages.COLUMNS, slot))
-        return self._columns[slot]
+            self._columns[slot] = self._unpacked(pages.COLUMNS, slot)
+        values = np.empty(len(places), np.int64)
+        cuts = np.searchsorted(places, self._offsets).tolist()
+        for (least, excess), span, ends in zip(self._columns[slot], self._spans, pairwise(cuts)):
+            inside = slice(*ends)
+            values[inside] = excess[places[inside] - span.start] if len(excess) else 0
+            values[inside] += least
+        return values
 
     @cached_property
-    def _sizes_and_headers(self) -> tuple[NDArray[np.uint16], list[tuple[int, set[int]]]]:
-        sizes = self._joined(self._of_all(self._part, pages.SIZES))
-        headers = [np.frombuffer(data, "<i8") for data in self._of_all(self._part, pages.HEADER)]
-        return sizes, [(int(header[0]), set(header[1:].tolist())) for header in headers]
+    def _sizes(self) -> list[tuple[int, NDArray[Any]]]:
+        return self._unpacked(self._part, pages.SIZES)
+
+    @cached_property
+    def _largest_size(self) -> int:
+        return max(least + int(excess.max(initial=0)) for least, excess in self._sizes)
+
+    @cached_property
+    def _headers(self) -> list[tuple[int, set[int]]]:
+        """Each segment's bucket bits, and the terms that all its members have."""
+        headers = (np.frombuffer(d, "<i8").tolist() for d in self._of_all(self._part, pages.HEADER))
+        return [(bucket_bits, set(common)) for bucket_bits, *common in headers]
 
     @cached_property
     def _id_runs(self) -> tuple[Indices, Indices]:
         runs = [pages.id_runs(data) for data in self._of_all(pages.COLUMNS, pages.IDS)]
-        starts = [starts + offset for (starts, _), offset in zip(runs, self._offsets)]
+        starts = [starts + span.start for (starts, _), span in zip(runs, self._spans)]
         return np.concatenate(starts), np.concatenate([ids for _, ids in runs])
 
-    def _of(self, segment: int, values: NDArray[Any]) -> NDArray[Any]:
-        return values[self._offsets[segment] : self._offsets[segment + 1]]
-
-    def _joined(self, columns: list[bytes]) -> NDArray[np.uint16]:
-        parts = [pages.unpacked(data, size) for data, size in zip(columns, self._sizes)]
-        most = max(least + int(excess.max()) for least, excess in parts)
-        values = np.empty(self._offsets[-1], np.min_scalar_type(most))
-        for segment, (least, excess) in enumerate(parts):
-            np.add(excess, least, out=self._of(segment, values), dtype=values.dtype)
-        return values
+    def _unpacked(self, part: int, slot: int) -> list[tuple[int, NDArray[Any]]]:
+        columns = zip(self._of_all(part, slot), self._spans)
+        return [pages.unpacked(data, span.stop - span.start) for data, span in columns]
 
     def _of_all(self, part: int, slot: int) -> list[bytes]:
-        segments = range(len(self._sizes))
-        found = {s: data for s, _, data in self._pages(part, segments, [slot] * len(segments))}
-        if len(found) < len(segments):
+        rows = bulk.probe(self._connection, _COLUMN, part, slot, bulk.array(self._numbers))
+        if (None,) in rows:
             raise pages.damaged()
-        return [found[segment] for segment in segments]
+        return [data for (data,) in rows]
 
-    def _pages(self, part: int, segments: Sequence[int], slots: list[int]) -> list[pages.Page]:
-        numbers = bulk.array(self._numbers[list(segments)].tolist())
-        rows = bulk.fetch(self._connection, _PAGES, numbers, bulk.array(slots), part)
-        return [(segments[place - 1], slot, data) for place, slot, data in rows]
+    def _pages(self, terms: list[list[int]]) -> list[tuple[int, int, bytes]]:
+        """For each segment's terms, their own pages and their buckets, as far as they exist."""
+        segments: list[int] = []
+        slots: list[int] = []
+        for segment, (wanted, (bucket_bits, _)) in enumerate(zip(terms, self._headers)):
+            slots += wanted
+            slots += {pages.bucket_slot(term, bucket_bits) for term in wanted}
+            segments += [segment] * (len(slots) - len(segments))
+        numbers = bulk.array([self._numbers[segment] for segment in segments])
+        rows = bulk.probe(self._connection, _PAGES, numbers, bulk.array(slots), self._part)
+        return [(segments[place - 1], slots[place - 1], data) for place, data in rows]
 
-    def _count_buckets(self, shared: NDArray[Any], terms: Indices, found: list[pages.Page]) -> None:
-        if not found:
-            return
-        segments, _, buckets = zip(*found)
-        entries = np.frombuffer(b"".join(buckets), "<u8")
-        stored = pages.terms_of(entries)
-        nearest = np.searchsorted(terms, stored).clip(max=len(terms) - 1)
-        matches = np.flatnonzero(terms[nearest] == stored)
-        ends = np.cumsum([len(bucket) // entries.itemsize for bucket in buckets])
-        offsets = self._offsets[list(segments)][np.searchsorted(ends, matches, "right")]
-        np.add.at(shared, offsets + pages.positions_of(entries[matches]), shared.dtype.type(1))
+    def _count_buckets(
+        self, shared: NDArray[Any], terms: Indices, buckets: list[tuple[int, bytes]]
+    ) -> None:
+        entries = np.frombuffer(b"".join([data for _, data in buckets]), "<u8")
+        # One byte of the token rules out most entries, for far less than a search costs.
+        possible = np.zeros(256, np.bool_)
+        possible[terms >> pages.POSITION_BITS & 0xFF] = True
+        matches = np.flatnonzero(possible.take(entries.view(np.uint8)[4::8]))
+        stored = pages.terms_of(entries[matches])
+        matches = matches[terms.take(np.searchsorted(terms, stored), mode="clip") == stored]
+        if len(matches):
+            ends = np.cumsum([len(data) // entries.itemsize for _, data in buckets])
+            offsets = self._offsets[[segment for segment, _ in buckets]]
+            places = offsets[np.searchsorted(ends, matches, "right")]
+            np.add.at(shared, places + pages.positions_of(entries[matches]), shared.dtype.type(1))
+
+
+def _most(values: NDArray[Any]) -> int:
+    return int(256**values.itemsize - 1)
 
 
 def _count_posting(shared: NDArray[Any], data: bytes) -> None:
@@ -127,11 +156,9 @@ def _count_posting(shared: NDArray[Any], data: bytes) -> None:
         shared[np.frombuffer(data, "<u2").astype(np.intp)] += 1
 
 
-def rising(
-    bounds: NDArray[np.uint32], wanted: Callable[[int], bool]
-) -> Iterator[tuple[int, Indices]]:
+def rising(bounds: NDArray[Any], wanted: Callable[[int], bool]) -> Iterator[tuple[int, Indices]]:
     """Each bound with its places, least first, while it is `wanted`. Overwrites `bounds`."""
-    visited = np.iinfo(bounds.dtype).max
+    visited = _most(bounds)
     while (bound := int(bounds.min())) != visited and wanted(bound):
         places = np.flatnonzero(bounds == bound)
         bounds[places] = visited

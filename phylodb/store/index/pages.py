@@ -6,7 +6,7 @@ topologies then share as many terms as their multisets share elements, or more i
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,8 +79,9 @@ def positions_of(entries: Hashes) -> Indices:
     return (entries & _POSITION_MASK).view(np.int64)
 
 
-def bucket_slots(terms: Indices, bucket_bits: int) -> Indices:
-    return HEADER - 1 - (terms >> (64 - POSITION_BITS - bucket_bits))
+def bucket_slot(term: Any, bucket_bits: int) -> Any:
+    """Of one term, or of each in an array."""
+    return HEADER - 1 - (term >> (64 - POSITION_BITS - bucket_bits))
 
 
 def bitmap_bytes(size: int) -> int:
@@ -102,7 +103,7 @@ def _metric_slots(tokens: Tokens, size: int) -> Iterator[tuple[int, bytes]]:
     rare = entries[np.repeat(~(common | frequent), counts)]
     bucket_bits = (len(rare) // _ENTRIES_PER_BUCKET).bit_length()
     yield HEADER, np.append(bucket_bits, terms[starts[common]]).astype("<i8").tobytes()
-    slots = bucket_slots(terms_of(rare), bucket_bits)
+    slots = bucket_slot(terms_of(rare), bucket_bits)
     data = rare.astype("<u8", copy=False)
     for start, end in pairwise([*np.flatnonzero(np.diff(slots, prepend=0)).tolist(), len(rare)]):
         yield int(slots[start]), data[start:end].tobytes()
@@ -124,11 +125,10 @@ def _packed(values: Indices) -> bytes:
     return least.to_bytes(8, "little") + (excess.tobytes() if spread else b"")
 
 
-def unpacked(data: bytes, size: int) -> tuple[int, NDArray[np.uint16]]:
-    """A column's least value, and each member's excess over it."""
-    width = (len(data) - 8) // size
-    excess = np.frombuffer(data, f"<u{width}", offset=8) if width else np.zeros(size, np.uint8)
-    return int.from_bytes(data[:8], "little"), excess  # type: ignore[return-value]
+def unpacked(data: bytes, size: int) -> tuple[int, NDArray[Any]]:
+    """A column's least value, and each member's excess over it: none at all if all are equal."""
+    width = (len(data) - 8) // size or 1
+    return int.from_bytes(data[:8], "little"), np.frombuffer(data, f"<u{width}", offset=8)
 
 
 def _id_runs(ids: Indices) -> bytes:

@@ -7,9 +7,9 @@ larger one as more topologies come, so a search reads few, however the data arri
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Connection, Row, delete, func, insert, select
+from sqlalchemy import Connection, delete, func, insert, select
 
 from phylodb.network.graph import View
 from phylodb.parallel import Workers
@@ -36,6 +36,14 @@ class Group(NamedTuple):
 
     taxon_set_id: int
     view: View
+
+
+class StoredSegment(NamedTuple):
+    id: int
+    first_id: int
+    last_id: int
+    size: int
+    shape_bytes: int
 
 
 def catch_up(
@@ -92,9 +100,12 @@ def index_faults(connection: Connection, workers: Workers | None = None) -> Iter
         yield f"the search index has pages of segment {number}, which does not exist"
 
 
-def segments_of(connection: Connection, group: Group) -> list[Row[Any]]:
-    query = select(search_segment).filter_by(**group._asdict())
-    return list(connection.execute(query.order_by(search_segment.c.first_id)))
+def segments_of(connection: Connection, group: Group) -> list[StoredSegment]:
+    query = """
+        SELECT id, first_id, last_id, size, shape_bytes FROM search_segment
+        WHERE taxon_set_id = %s AND view = %s ORDER BY first_id
+    """
+    return [StoredSegment(*row) for row in bulk.probe(connection, query, *group)]
 
 
 def _all_groups(connection: Connection) -> list[Group]:
@@ -105,10 +116,10 @@ def _all_groups(connection: Connection) -> list[Group]:
     return [Group(*row) for row in bulk.fetch(connection, query)]
 
 
-def _worth_merging(segment: Row[Any], size: int, shape_bytes: int) -> bool:
+def _worth_merging(segment: StoredSegment, size: int, shape_bytes: int) -> bool:
     fits = segment.size + size <= MOST_MEMBERS
     fits = fits and segment.shape_bytes + shape_bytes <= _MOST_SHAPE_BYTES
-    return bool(fits and segment.size < _MERGE_RATIO * size)
+    return fits and segment.size < _MERGE_RATIO * size
 
 
 def _drop(connection: Connection, segment_id: int) -> None:
