@@ -63,7 +63,7 @@ def _drawn(network_class: str, taxa: list[str], hybrids: int | None, random: Ran
         hybrids = random.randint(0, _most_drawn(network_class, len(taxa)))
     if rules is None:
         return random_network(taxa, hybrids, random)
-    return random_member(rules, len(taxa), hybrids, random).network(taxa)
+    return random_member(rules, taxa, hybrids, random)
 
 
 def _most_drawn(network_class: str, leaves: int) -> int:

@@ -126,3 +126,13 @@ def test_senseless_arguments_are_refused_before_the_first_network(name, leaves, 
 def test_networks_beyond_the_limit_are_refused():
     with pytest.raises(LimitError):
         generate("tree", 10**12, random=1)
+
+
+@pytest.mark.parametrize("name", ["tree-child", "sbtstc", "tctc"])
+@pytest.mark.parametrize("share", [0.3, 1])
+def test_large_draws_stay_in_their_class(name, share):
+    hybrids = int(RULES[name].most_hybrids(300) * share)
+    (network,) = generate(name, 300, hybrids=hybrids, random=1, seed=1)
+    topology = topology_of(network, form="as-written")
+    assert len(topology.hybrid_nodes) == hybrids
+    assert is_in(topology, name)
