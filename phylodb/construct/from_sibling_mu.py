@@ -8,6 +8,7 @@ So the certain reductions are made first, and then each of the doubtful ones is 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from phylodb import limits
 from phylodb.construct import sbtstc_rules
 from phylodb.construct.from_mu import Vector
 from phylodb.construct.leaf_graph import LeafGraph
@@ -15,8 +16,6 @@ from phylodb.construct.membership import why_outside
 from phylodb.construct.steps import Step
 from phylodb.errors import LimitError, NetworkError, excerpt
 from phylodb.network.topology import Topology
-
-MOST_TRIALS = 20_000
 
 Row = dict[str, int]
 
@@ -144,7 +143,7 @@ def sbtstc_from_mu(taxa: Sequence[str], vectors: Sequence[Vector]) -> set[Topolo
     start = _vectors_of(taxa, vectors)
     first_steps = list(start.reduce_while_certain())
     forks = _forks_from(start)
-    allowance = MOST_TRIALS
+    allowance = limits.REBUILDING_TRIALS
     for fork in sorted(forks, key=lambda fork: _size(fork.vectors)):
         if _size(fork.vectors) == 1:
             fork.networks.add(LeafGraph.single_leaf(*fork.vectors.rows_above).topology())
@@ -173,7 +172,7 @@ def _forks_from(start: _Vectors) -> list[_Fork]:
     """Reductions in different orders meet again, and are then followed only once."""
     forks = [_Fork(start)]
     known: dict[Hashable, _Fork] = {}
-    allowance = MOST_TRIALS
+    allowance = limits.REBUILDING_TRIALS
     for fork in forks:
         for doubtful in fork.vectors.doubtful_steps() if len(fork.vectors.rows_above) > 1 else ():
             allowance -= 1
@@ -207,5 +206,6 @@ def _expanded(networks: set[Topology], steps: list[Step]) -> Iterator[Topology]:
 def _require_allowance(allowance: int) -> None:
     if allowance < 0:
         raise LimitError(
-            f"the search for sbTSTC networks is beyond the limit of {MOST_TRIALS:,} trials"
+            "the search for sbTSTC networks is beyond the limit of "
+            f"{limits.REBUILDING_TRIALS:,} trials"
         )

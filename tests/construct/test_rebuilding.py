@@ -12,6 +12,7 @@ from phylodb import (
     as_json,
     describe,
     generate,
+    limits,
     rebuild,
 )
 from phylodb.compare.edge_mu import edge_mu_representation as edge_mu
@@ -19,7 +20,6 @@ from phylodb.compare.mu import mu_multiset
 from phylodb.compare.mu import mu_representation as mu
 from phylodb.compare.nested import nested_representation as nested
 from phylodb.compare.path_lengths import path_length_representation as path_lengths
-from phylodb.construct import from_sibling_mu
 from phylodb.network.classes import is_in
 from phylodb.network.draft import Draft
 from phylodb.network.topology import topology_of
@@ -205,7 +205,7 @@ def test_ambiguous_parts_multiply_up_to_the_limit(monkeypatch):
     parts = (f"((((c{n})#H{n}1,(b{n})#H{n}2),a{n}),(#H{n}1,#H{n}2,d{n}))" for n in range(1, 5))
     vectors = mu(as_written("(" + ",".join(parts) + ");"))
     assert len(rebuilt(vectors, "sbtstc")) == 2**4
-    monkeypatch.setattr(from_sibling_mu, "MOST_TRIALS", 10)
+    monkeypatch.setattr(limits, "REBUILDING_TRIALS", 10)
     with pytest.raises(LimitError, match="10 trials"):
         rebuild(vectors)
 
