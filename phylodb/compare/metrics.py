@@ -15,6 +15,8 @@ from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, restricted
 from phylodb.network.topology import Topology, topology_of
 
+Family = Literal["multiset", "vector", "error-rate", "edge-cover"]
+
 
 class MultisetOf(Protocol):
     """Elements compare between any topologies on the same taxa, or given the same `taxa`."""
@@ -28,11 +30,9 @@ class Metric:
 
     name: str
     view: View
-    # Between two members of one of these classes, 0 means isomorphic.
-    separated: tuple[separation.Class, ...]
     multiset: MultisetOf | None = None
     halved: bool = False
-    family: Literal["multiset", "vector", "error-rate", "edge-cover"] = "multiset"
+    family: Family = "multiset"
     features: Callable[[Topology], Any] | None = None
 
     def represent(self, topology: Topology, taxa: Taxa) -> Any:
@@ -73,7 +73,7 @@ class Metric:
         # The extended forms have no entry for a leaf, so they can miss a change of taxa.
         if a.taxa != b.taxa and self.name.endswith("-extended"):
             return False
-        return any(holds(a) and holds(b) for holds in self.separated)
+        return any(holds(a) and holds(b) for holds in separation.SEPARATED[self.name])
 
     def require_norm(self, norm: int) -> None:
         if norm not in (1, 2):
@@ -82,69 +82,23 @@ class Metric:
             raise UsageError(f"--norm applies to nodal and splitted-nodal, not to {self.name}")
 
 
+_WITHOUT_MULTISET: tuple[tuple[str, Family, Callable[[Topology], Any]], ...] = (
+    ("nodal", "vector", path_lengths.plain_vector),
+    ("splitted-nodal", "vector", path_lengths.splitted_vector),
+    ("tripartition", "error-rate", tripartition.tripartitions),
+    ("tripartition-enriched", "error-rate", tripartition.enriched_tripartitions),
+    ("displayed-trees", "edge-cover", displayed.displayed_trees),
+    ("displayed-clusters", "error-rate", displayed.displayed_clusters),
+)
 _TABLE = (
-    Metric("mu", "rooted", (separation.tree_child,), mu_multiset),
-    Metric(
-        "nested",
-        "rooted",
-        (separation.distinct_nested_labels, separation.forest),
-        nested_multiset,
-        halved=True,
-    ),
-    Metric("edge-mu", "semidirected", (separation.tree_child,), edge_mu_multiset),
-    Metric(
-        "mu-extended",
-        "rooted",
-        (separation.tree_child, separation.binary_orchard),
-        extended_mu_multiset,
-    ),
-    Metric(
-        "edge-mu-extended",
-        "semidirected",
-        (separation.standard_tree_child,),
-        extended_edge_mu_multiset,
-    ),
-    Metric(
-        "nodal",
-        "rooted",
-        (separation.binary_tctc, separation.resolved_hybridization_tctc),
-        family="vector",
-        features=path_lengths.plain_vector,
-    ),
-    Metric(
-        "splitted-nodal",
-        "rooted",
-        (separation.tctc,),
-        family="vector",
-        features=path_lengths.splitted_vector,
-    ),
-    Metric(
-        "tripartition",
-        "rooted",
-        (separation.normal_tctc,),
-        family="error-rate",
-        features=tripartition.tripartitions,
-    ),
-    Metric(
-        "tripartition-enriched",
-        "rooted",
-        (separation.normal_tctc,),
-        family="error-rate",
-        features=tripartition.enriched_tripartitions,
-    ),
-    Metric(
-        "displayed-trees",
-        "rooted",
-        (separation.phylogenetic_tree, separation.timed_galled_tree),
-        family="edge-cover",
-        features=displayed.displayed_trees,
-    ),
-    Metric(
-        "displayed-clusters",
-        "rooted",
-        (separation.phylogenetic_tree, separation.timed_galled_tree),
-        family="error-rate",
-        features=displayed.displayed_clusters,
+    Metric("mu", "rooted", mu_multiset),
+    Metric("nested", "rooted", nested_multiset, halved=True),
+    Metric("edge-mu", "semidirected", edge_mu_multiset),
+    Metric("mu-extended", "rooted", extended_mu_multiset),
+    Metric("edge-mu-extended", "semidirected", extended_edge_mu_multiset),
+    *(
+        Metric(name, "rooted", family=family, features=features)
+        for name, family, features in _WITHOUT_MULTISET
     ),
 )
 METRICS = {metric.name: metric for metric in _TABLE}

@@ -73,3 +73,19 @@ def phylogenetic_tree(topology: Topology) -> bool:
 
 def timed_galled_tree(topology: Topology) -> bool:
     return _has(topology, "binary", "galled-tree", "time-consistent")
+
+
+# For each metric: between two members of one of these classes, 0 means isomorphic.
+SEPARATED: dict[str, tuple[Class, ...]] = {
+    "mu": (tree_child,),
+    "nested": (distinct_nested_labels, forest),
+    "edge-mu": (tree_child,),
+    "mu-extended": (tree_child, binary_orchard),
+    "edge-mu-extended": (standard_tree_child,),
+    "nodal": (binary_tctc, resolved_hybridization_tctc),
+    "splitted-nodal": (tctc,),
+    "tripartition": (normal_tctc,),
+    "tripartition-enriched": (normal_tctc,),
+    "displayed-trees": (phylogenetic_tree, timed_galled_tree),
+    "displayed-clusters": (phylogenetic_tree, timed_galled_tree),
+}

@@ -15,6 +15,7 @@ from phylodb.compare.metrics import METRICS, distances_from, shared_taxa_distanc
 from phylodb.compare.pairwise import pairwise_distances
 from phylodb.compare.path_lengths import path_length_representation
 from phylodb.compare.reduced import reduced_version
+from phylodb.compare.separation import SEPARATED
 from phylodb.formats.reading import parse
 from phylodb.network.classes import is_in
 from phylodb.network.normal import normalised
@@ -153,7 +154,7 @@ def test_zero_means_isomorphic_wherever_that_is_claimed(name):
     if metric.view == "semidirected":
         larger = [topology.semidirected() for topology in larger]
     for group in (topologies, larger):
-        for holds in metric.separated:
+        for holds in SEPARATED[metric.name]:
             members = [topology for topology in dict.fromkeys(group) if holds(topology)]
             if name == "displayed-trees":
                 assert len({frozenset(displayed_trees(t)) for t in members}) == len(members)
