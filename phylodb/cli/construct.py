@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.options import given_network
+from phylodb.cli.compared import compared_network
 from phylodb.cli.output import print_json, print_line, show
 from phylodb.errors import UsageError
 
@@ -139,7 +139,7 @@ def reduce(
 
     if listing and steps:
         raise UsageError("--list takes no steps")
-    given = given_network(network)
+    given = compared_network(network)
     if listing:
         found = reductions(given, network_class=network_class, view=view)
         show(found, ["step"], ([step] for step in found.steps), json=json, tsv=tsv)
@@ -164,7 +164,7 @@ def expand(
     """
     from phylodb.construct.reductions import expand
 
-    result = expand(given_network(network), steps, view=view)
+    result = expand(compared_network(network), steps, view=view)
     _print_derivation(result, stages=False, json=json, tsv=tsv)
 
 

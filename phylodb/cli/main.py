@@ -27,6 +27,8 @@ _PANEL_OF_MODULE = {
     "collections": "Collections",
     "search": "Search",
     "compare": "Describe and compare",
+    "distances": "Describe and compare",
+    "rooting": "Describe and compare",
     "construct": "Construct",
     "convert": "Convert and draw",
     "draw": "Convert and draw",

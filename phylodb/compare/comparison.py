@@ -9,7 +9,7 @@ from typing import NamedTuple, TypedDict, Unpack
 import numpy as np
 
 from phylodb.compare.diameter import diameter, most_parents, require_known_diameter
-from phylodb.compare.given import common_view
+from phylodb.compare.given import common_view, form_for, given_topology
 from phylodb.compare.metrics import Metric, choose_metric, require_penalty, shared_taxa
 from phylodb.compare.mu import Taxa
 from phylodb.compare.pairwise import (
@@ -19,7 +19,7 @@ from phylodb.compare.pairwise import (
     pairwise_distances,
     pairwise_weighted,
 )
-from phylodb.compare.weighted import edge_lengths, require_lengths
+from phylodb.compare.weighted import EdgeLengths, edge_lengths, require_lengths
 from phylodb.errors import UsageError
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form, restricted
@@ -69,7 +69,7 @@ class Comparison:
         """The networks' topologies, and the distances among them."""
         if self.weighted:
             require_lengths(networks)
-        identify = partial(topology_of, view=self.metric.view, form=self.form)
+        identify = partial(given_topology, view=self.metric.view, form=self.form)
         topologies = mapped(identify, networks, workers)
         settled = self.settled_for(topologies)
         compared = list(map(Compared, networks, topologies))
@@ -85,14 +85,12 @@ class Comparison:
 
     def restricted(self, network: Network, taxa: frozenset[str]) -> Compared:
         part = restricted(network, taxa)
-        return Compared(part, topology_of(part, self.metric.view, self.form))
+        return Compared(part, topology_of(part, self.metric.view, form_for(network, self.form)))
 
     def _within(self, group: Group, workers: Workers) -> Distances:
         topologies = [topology for _, topology in group]
         if self.weighted:
-            lengths_of = partial(
-                edge_lengths, taxa=self.metric.coordinates(topologies), form=self.form
-            )
+            lengths_of = partial(self._edge_lengths, taxa=self.metric.coordinates(topologies))
             lengths = mapped(lengths_of, [network for network, _ in group], workers)
             return pairwise_weighted(lengths, self.norm, workers)
         distances = pairwise_distances(topologies, self.metric, self.norm, workers)
@@ -100,6 +98,9 @@ class Comparison:
             return distances
         # A class of diameter 0 has one member, so every distance is 0 already.
         return distances / (diameter(topologies, self.normalise, self.max_parents or 2) or 1)
+
+    def _edge_lengths(self, network: Network, taxa: Taxa) -> EdgeLengths:
+        return edge_lengths(network, taxa, form_for(network, self.form))
 
     def _on_shared_taxa(self, compared: Group, workers: Workers) -> Distances:
         rows_of: dict[Taxa, list[int]] = {}

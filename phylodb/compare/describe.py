@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from phylodb.compare.given import all_networks, common_view
+from phylodb.compare.given import all_networks, common_view, given_topology
 from phylodb.compare.metrics import require_rooted
 from phylodb.compare.naming import labelled_newick, node_names
 from phylodb.compare.shown import SHOWN, Representation
@@ -13,7 +13,7 @@ from phylodb.network.classes import traits
 from phylodb.network.graph import View
 from phylodb.network.normal import chosen_form
 from phylodb.network.timing import time_assignment
-from phylodb.network.topology import Topology, topology_of
+from phylodb.network.topology import Topology
 from phylodb.results import AboutTopology
 
 
@@ -69,7 +69,7 @@ def describe(
         if SHOWN[show].view == "rooted":
             require_rooted(f"--show {show}", view)
         view = SHOWN[show].view
-    topologies = [topology_of(network, view, form) for network in given]
+    topologies = [given_topology(network, view, form) for network in given]
     described = {topology: _description(topology, show) for topology in dict.fromkeys(topologies)}
     return Descriptions(view, tuple(described[topology] for topology in topologies))
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
-from phylodb.formats.reading import NetworkLike, network_from
+from phylodb.compare.given import one_network
+from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
 from phylodb.parallel import Workers
@@ -43,7 +44,7 @@ def distance(
     for each other taxon. `normalise` names a class, by whose diameter the distance is divided:
     `tree`, `sbtstc`, or `tree-child` with at most `max_parents` parents to a hybrid.
     """
-    networks = [network_from(a), network_from(b)]
+    networks = [one_network(a), one_network(b)]
     comparison = chosen_comparison(networks, metric, **options)
     (first, second), distances = comparison.run(networks, Workers(1))
     value, name = distances[0, 1].item(), comparison.metric.name

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from phylodb.formats.reading import NetworkLike, network_from
+from phylodb.compare.given import form_for, one_network
+from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import Network, taxon_name
 from phylodb.network.mixed import rerooted, rooted_partners
 from phylodb.network.normal import chosen_form
@@ -20,8 +21,9 @@ def reroot(
     Lengths and gammas are kept. No root can lie below a hybrid, so such an outgroup is refused.
     """
     names = [outgroup] if isinstance(outgroup, str) else outgroup
-    form = chosen_form(pop_bubbles, as_written)
-    return rerooted(network_from(network), [taxon_name(name) for name in names], form)
+    given = one_network(network)
+    form = form_for(given, chosen_form(pop_bubbles, as_written))
+    return rerooted(given, [taxon_name(name) for name in names], form)
 
 
 def partners(
@@ -31,4 +33,5 @@ def partners(
 
     Their number is the product of the components' sizes, so they come one at a time.
     """
-    return rooted_partners(network_from(network), chosen_form(pop_bubbles, as_written))
+    given = one_network(network)
+    return rooted_partners(given, form_for(given, chosen_form(pop_bubbles, as_written)))

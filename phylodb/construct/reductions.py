@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from phylodb.compare.given import common_view, one_network
 from phylodb.construct import sbtstc_rules, tctc_rules
 from phylodb.construct.leaf_graph import LeafGraph
 from phylodb.construct.membership import CLASS_TITLES, why_outside
 from phylodb.construct.steps import Step, parse_step
 from phylodb.errors import NetworkError, UsageError, require_choice
-from phylodb.formats.reading import NetworkLike, network_from
+from phylodb.formats.reading import NetworkLike
 from phylodb.network.draft import Draft
-from phylodb.network.graph import VIEWS, Network, View
+from phylodb.network.graph import Network, View
 from phylodb.network.topology import Topology, topology_of
 from phylodb.results import AboutTopology
 
@@ -112,9 +113,8 @@ def _start(
     given: NetworkLike, network_class: str | None, view: View | None
 ) -> tuple[str, Topology]:
     """The class to work in, and the network in the form that its rules need."""
-    network = network_from(given)
-    require_choice("view", view or network.view, VIEWS)
-    if (view or network.view) != "rooted":
+    network = one_network(given)
+    if common_view([network], view) != "rooted":
         raise UsageError("reductions are defined on rooted networks; use --view rooted")
     causes = []
     for name in [network_class.lower()] if network_class else _RULE_SETS:

@@ -1,0 +1,143 @@
+"""Commands that measure distances."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from phylodb.cli import options
+from phylodb.cli.compared import A, B, compared_networks, compared_pair, printing_to
+from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.output import counted, notice, print_fields, print_json
+from phylodb.errors import UsageError
+
+if TYPE_CHECKING:
+    from phylodb.compare.comparison import DistanceOptions
+
+commands = typer.Typer()
+
+_SCALE = "Taxa and scale"
+
+Weighted = Annotated[
+    bool, typer.Option("--weighted", help="Weigh edge-mu by edge lengths. Takes --norm too.")
+]
+SharedTaxa = Annotated[
+    bool,
+    typer.Option(
+        "--shared-taxa", help="Compare only the parts on the taxa in both.", rich_help_panel=_SCALE
+    ),
+]
+Penalty = Annotated[
+    float | None,
+    typer.Option(
+        "--penalty",
+        metavar="X",
+        help="As --shared-taxa, and add X for each taxon that only one network has.",
+        rich_help_panel=_SCALE,
+    ),
+]
+Normalise = Annotated[
+    str | None,
+    typer.Option(
+        "--normalise",
+        "--normalize",
+        metavar="CLASS",
+        help="Divide by the largest distance in this class: tree, tree-child or sbtstc.",
+        rich_help_panel=_SCALE,
+    ),
+]
+MaxParents = Annotated[
+    int | None,
+    typer.Option(
+        "--max-parents",
+        metavar="M",
+        help="For --normalise tree-child: the most parents of a hybrid in the class. "
+        "Default: the most that occur, and at least 2.",
+        rich_help_panel=_SCALE,
+    ),
+]
+
+
+def _distance_flags(
+    norm: options.Norm = 1,
+    weighted: Weighted = False,
+    shared_taxa: SharedTaxa = False,
+    penalty: Penalty = None,
+    normalise: Normalise = None,
+    max_parents: MaxParents = None,
+    view: options.ViewOption = None,
+    pop_bubbles: options.PopBubbles = False,
+    as_written: options.AsWritten = False,
+) -> None:
+    """Its signature declares the flags that stand for the library's `DistanceOptions`."""
+
+
+@commands.command()
+@with_flags(_distance_flags)
+def distance(
+    a: A,
+    b: B,
+    chosen: "DistanceOptions",
+    metric: options.MetricOption = None,
+    json: options.Json = False,
+) -> None:
+    """Measure the distance between two networks, and say whether they are isomorphic.
+
+    Examples:
+      phylodb distance '((a,b),c);' '((a,(b)#H1),(#H1,c));'
+      phylodb distance '((a,b),c);' '(a,(b,c));' --metric splitted-nodal --norm 2
+      phylodb distance '((a,b),c);' '((a,d),(b,c));' --shared-taxa --penalty 0.5
+    """
+    from phylodb.compare.distance import distance
+
+    result = distance(*compared_pair(a, b), metric, **chosen)
+    if json:
+        print_json(result)
+        return
+    value = result.distance
+    print_fields(
+        [
+            ("distance", f"{value:.10g}" if isinstance(value, float) else value),
+            ("metric", result.metric + (", weighted by edge lengths" if result.weighted else "")),
+            ("view", result.view),
+            ("isomorphic", result.isomorphic),
+            ("unshared taxa", result.unshared_taxa or None),
+            ("note", result.note),
+        ]
+    )
+
+
+@commands.command()
+@with_flags(_distance_flags)
+def matrix(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help=options.NETWORK_HELP)],
+    chosen: "DistanceOptions",
+    metric: options.MetricOption = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+    tsv: options.Tsv = False,
+    phylip: Annotated[
+        bool, typer.Option("--phylip", help="Print a PHYLIP matrix.", rich_help_panel="Output")
+    ] = False,
+    output: options.Output = None,
+) -> None:
+    """Print the distances among all networks, in file order, by default as TSV.
+
+    Examples:
+      phylodb matrix examples/posterior-chain1.trees -o distances.tsv
+      phylodb matrix examples/posterior-chain1.trees --metric nested --phylip
+    """
+    if json + tsv + phylip > 1:
+        raise UsageError("choose one of --json, --tsv and --phylip")
+    from phylodb.compare.matrix import matrix
+
+    result = matrix(compared_networks(files), metric, jobs=jobs, scheduler=scheduler, **chosen)
+    with printing_to(output):
+        if json:
+            print_json(result)
+            return
+        for line in result.phylip_lines() if phylip else result.tsv_lines():
+            print(line)
+    notice(f"{counted(len(result.keys), 'network')}; {result.metric}; {result.view} view")
+    if result.non_isomorphic_zeros:
+        notice(f"not isomorphic, yet at distance 0: {counted(result.non_isomorphic_zeros, 'pair')}")
