@@ -166,7 +166,7 @@ def revise(
     accession: Annotated[
         str,
         typer.Argument(
-            metavar="ACCESSION", help="The version that you saw; a bare accession means version 1."
+            metavar="ACCESSION", help="Such as PN000001, or PN000001.2 for the version you saw."
         ),
     ],
     reason: entry.RequiredReason,
@@ -194,7 +194,8 @@ def revise(
 ) -> None:
     """Make a new version of an entry. All that is not given is kept; "" clears a field.
 
-    It is refused if someone has made a later version than the one you name.
+    It is refused if there is a later version than the one you name; or, if you name none, if it
+    would replace what another curator has revised.
 
     Examples:
       phylodb archive revise PN000001 --doi 10.1000/xyz123 --reason "Now published"

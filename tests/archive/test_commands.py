@@ -17,7 +17,7 @@ def test_the_life_of_an_entry(cli):
     revised = archive("revise", "PN000001", *cleared, "--reason", "tidied", "--json").json
     assert (revised["tags"], revised["year"], revised["metadata"]) == ([], None, {})
     assert revised["authors"] == added["authors"]
-    assert "PN000001.2" in archive("revise", "PN1", "--title", "x", "--reason", "r", code=1).err
+    assert "PN000001.2" in archive("revise", "PN1.1", "--title", "x", "--reason", "r", code=1).err
     assert "the latest version is 2" in archive("show", "PN000001.1").out
     assert archive("cite", "PN000001.1").out == added["citation"] + "\n"
     assert archive("search", "origin", "doe", "--taxon", "b", "--json").json == {

@@ -160,6 +160,35 @@ def test_of_curators_revising_one_version_only_one_succeeds(archive, db_url, nam
     assert sum(f"made by {latest.title}" in outcome for outcome in outcomes) == 3
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_bare_accession_builds_on_the_latest_version(archive):
+    archive.add(TREE, title="t", year=2020, curator="ann")
+    archive.revise("PN000001", title="u", metadata={"a": 1}, reason="r", curator="ann")
+    archive.revise("PN000001", doi="10.1/x", reason="r", curator="ann")
+    last = archive.revise("PN000001", title="u", year=2021, metadata={"b": 2}, reason="r")
+    assert (last.version, last.title, last.doi, last.year) == (4, "u", "10.1/x", 2021)
+    assert last.metadata == {"a": 1, "b": 2}
+
+
+@pytest.mark.parametrize(
+    ("part", "first", "second"),
+    [
+        ("title", {"title": "u"}, {"title": "t"}),
+        ("metadata 'a'", {"metadata": {"a": 1}}, {"metadata": {"a": None}}),
+        ("network", {"view": "semidirected"}, {"network": OTHER_TREE}),
+    ],
+)
+def test_a_bare_accession_overwrites_no_revision_unnoticed(archive, part, first, second):
+    archive.add(TREE, title="t")
+    archive.revise("PN000001", **first, reason="why", curator="ann")
+    archive.revise("PN000001", year=2020, reason="r", curator="bob")
+    replaced = rf"the {part} of version 2, made by ann \(why\)"
+    with pytest.raises(ConflictError, match=replaced + ".*PN000001.3"):
+        archive.revise("PN000001", **second, reason="r", curator="bob")
+    with pytest.warns(PhylodbWarning, match=replaced):
+        assert archive.revise("PN000001", **second, reason="r", curator="ann").version == 4
+
+
 def test_simultaneous_deposits_get_their_own_accessions(archive):
     with ThreadPoolExecutor(4) as pool:
         added = pool.map(lambda n: archive.add(f"(a,b{n});", title="t").accession, range(8))

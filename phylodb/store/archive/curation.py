@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from sqlalchemy import Connection
 
-from phylodb.errors import ConflictError, UsageError
+from phylodb.errors import ConflictError, UsageError, warn
 from phylodb.formats.reading import NetworkLike
 from phylodb.identifiers import names_stored_network
 from phylodb.network.graph import View
@@ -17,7 +17,7 @@ from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.deposit import Deposit, Manifest
 from phylodb.store.archive.description import Description, Details
 from phylodb.store.archive.entries import Entry, description_in, load_entry
-from phylodb.store.archive.history import Change, entry_history
+from phylodb.store.archive.history import Change, entry_history, overwritten
 from phylodb.store.archive.promotion import promoted
 from phylodb.store.archive.search import Filters, search_entries
 from phylodb.store.archive.signature import Signature, next_number
@@ -122,14 +122,14 @@ class Archive:
     ) -> Entry:
         """A new version, which keeps all that is not given.
 
-        `accession` names the version that the curator saw, such as PN000001.2; a bare accession
-        stands for version 1. If that is no longer the latest, the result is a ConflictError.
+        PN000001.2 names the version that the curator saw: a ConflictError if there is a later one.
+        PN000001 revises the latest: a ConflictError if that would undo another curator's revision.
         """
         signature = Signature.of(curator, reason)
         replacement = None if network is None else self._submitted(network)
         number, seen = parse_accession(accession)
         with self._database.writing() as connection:
-            old = _latest(connection, Accession(number, 1 if seen is None else seen))
+            old = _latest(connection, Accession(number, seen))
             kept = Submission(old.deposited, old.newick, old.view, old.form, old.provenance)
             keeps_form = pop_bubbles is None and as_written is None
             form = old.form if keeps_form else chosen_form(bool(pop_bubbles), bool(as_written))
@@ -147,7 +147,10 @@ class Archive:
             if version.submission.says_the_same_as(kept) and version.description == before:
                 raise UsageError(f"the revision would change nothing in {old.versioned}")
             is_vetted = allow_duplicate or version.submission.key == old.key
-            return _stored(connection, version, signature, allow_duplicate=is_vetted)
+            revised = _stored(connection, version, signature, allow_duplicate=is_vetted)
+            if seen is None:
+                _guard_earlier_revisions(connection, old, signature)
+            return revised
 
     def retract(self, accession: str, *, reason: str, curator: str | None = None) -> Entry:
         """Leave a tombstone. Searches pass over the entry, but its accession keeps its meaning."""
@@ -233,6 +236,23 @@ def _stored(
     warn_of_similar_taxa(connection, [version])
     store_versions(connection, [version], signature)
     return load_entry(connection, str(version.accession))
+
+
+def _guard_earlier_revisions(connection: Connection, old: Entry, signature: Signature) -> None:
+    """A curator who named no version may not have seen them. Raising undoes the new version."""
+    parts = overwritten(connection, old.accession)
+    notes = {
+        part: f"the {part} of version {made.version}, made by {made.curator} ({made.reason})"
+        for part, made in parts.items()
+    }
+    if others := [notes[part] for part, made in parts.items() if made.curator != signature.curator]:
+        raise ConflictError(
+            f"this would replace {' and '.join(others)}; look at the entry, "
+            f"then name its latest version: {old.versioned}"
+        )
+    # Two people may share a login name.
+    if notes:
+        warn(f"this replaces {' and '.join(notes.values())}")
 
 
 def _latest(connection: Connection, seen: Accession) -> Entry:

@@ -1,11 +1,13 @@
-"""What happened to an entry, change by change."""
+"""What happened to an entry, change by change, and whose change a revision undoes."""
 
 from dataclasses import dataclass, fields
 from datetime import datetime
+from itertools import pairwise
 from typing import Literal
 
 from sqlalchemy import Connection
 
+from phylodb.errors import excerpt
 from phylodb.store.archive.accessions import parse_accession
 from phylodb.store.archive.description import Description
 from phylodb.store.archive.entries import VERSIONS, Entry, load_entry, selected_entries
@@ -29,14 +31,41 @@ class Change:
 
 def entry_history(connection: Connection, accession: str) -> tuple[Change, ...]:
     entry = load_entry(connection, accession)
-    query = VERSIONS.where(entry_version.c.number == parse_accession(accession).number)
-    versions = selected_entries(connection, query)
+    versions = _versions(connection, accession)
     changes = list(map(_change, (None, *versions), versions))
     if tombstone := entry.retraction:
         changes.append(
             Change(entry.accession, entry.latest_version, "retracted", **vars(tombstone))
         )
     return tuple(changes)
+
+
+def overwritten(connection: Connection, accession: str) -> dict[str, Entry]:
+    """Each part that the latest version changes, with the last revision that changed it before."""
+    *earlier, latest = (
+        dict.fromkeys(_changed_parts(before, after), after)
+        for before, after in pairwise(_versions(connection, accession))
+    )
+    made_by = {part: version for parts in earlier for part, version in parts.items()}
+    return {part: made_by[part] for part in latest if part in made_by}
+
+
+def _versions(connection: Connection, accession: str) -> tuple[Entry, ...]:
+    query = VERSIONS.where(entry_version.c.number == parse_accession(accession).number)
+    return selected_entries(connection, query)
+
+
+def _changed_parts(before: Entry, after: Entry) -> list[str]:
+    old, new = _parts(before), _parts(after)
+    return [part for part in old | new if old.get(part) != new.get(part)]
+
+
+def _parts(entry: Entry) -> dict[str, object]:
+    """What two curators can revise without touching each other's work."""
+    parts = {field.name: getattr(entry, field.name) for field in fields(Description)}
+    del parts["metadata"]
+    parts |= {f"metadata {excerpt(key)}": value for key, value in entry.metadata.items()}
+    return parts | {"network": (entry.newick, entry.view, entry.form)}
 
 
 def _change(before: Entry | None, after: Entry) -> Change:
