@@ -1,5 +1,6 @@
 """Recognises a file that a collection already has, whole or as it was before it grew."""
 
+from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from sqlalchemy import Connection
 
 from phylodb.formats.records import Chain, Record
 from phylodb.store import bulk
+from phylodb.store.archive.synonyms import synonym_history
 from phylodb.store.samples import sample_checksum, stored_records
 
 # Under another file name, fewer equal samples than this may be chance.
@@ -51,6 +53,29 @@ def overlap_with_stored(
         if overlap and (same_file or overlap.samples >= _CONVINCING_SAMPLES):
             return overlap
     return None
+
+
+def name_the_same_taxa(
+    connection: Connection, stored: Mapping[str, str], given: Mapping[str, str]
+) -> bool:
+    """Whether two tables of leaf names differ only by synonyms, in force or since removed."""
+    steps: dict[str, set[str]] = {}
+    for change in synonym_history(connection):
+        if change.taxon:
+            steps.setdefault(change.name, set()).add(change.taxon)
+
+    def readings(name: str) -> set[str]:
+        found, waiting = {name}, [name]
+        while waiting:
+            further = steps.get(waiting.pop(), set()) - found
+            found |= further
+            waiting += further
+        return found
+
+    return all(
+        readings(stored.get(written, written)) & readings(given.get(written, written))
+        for written in {*stored, *given}
+    )
 
 
 def _overlap(

@@ -185,6 +185,19 @@ def test_synonyms_apply_to_later_imports_and_to_queries(db):
     assert db.find("((old,b),c);").occurrences[0].collection == "after"
 
 
+def test_a_chain_grows_under_its_own_names_whatever_becomes_of_synonyms(db, tmp_path):
+    file = tmp_path / "run"
+    db.archive.add_synonyms({"old": "new", "unused": "other"})
+    db.import_files(written(file, ["((old,b),c);"]), "run")
+    db.archive.remove_synonyms(["old", "unused"])
+    db.archive.add_synonyms({"old": "newer"})
+    written(file, ["((old,b),c);", "((old,c),b);"])
+    with pytest.raises(phylodb.ConflictError, match="other taxon names"):
+        db.import_files(file, "run", taxon_map={"b": "d"})
+    assert db.import_files(file, "run").files[0].status == "grown"
+    assert {network.taxa for network in db.networks("run")} == {("b", "c", "new")}
+
+
 def test_a_network_of_5000_leaves_is_stored_and_found(db):
     db.import_files(caterpillar(5000), "large")
     for by in ("key", "mu", "nested"):
