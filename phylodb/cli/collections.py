@@ -7,6 +7,7 @@ import typer
 from phylodb.cli import options
 from phylodb.cli.convert import print_rendered
 from phylodb.cli.output import counted, notice, print_json, print_line, progress, show
+from phylodb.errors import UsageError
 
 commands = typer.Typer()
 collections = typer.Typer()
@@ -113,6 +114,8 @@ def export(
       phylodb export finches --burnin 25% --thin 10 --to phylonet -o thinned.nwk
       phylodb export finches --distinct -o topologies.nex
     """
+    if json and to not in (None, "json"):
+        raise UsageError("choose one of --json and --to")
     to = "json" if json else to
     with options.open_database() as db:
         from phylodb.formats.writing import render, write
@@ -144,6 +147,8 @@ def list_by_default(
     """
     if context.invoked_subcommand is None:
         list_collections(json, tsv)
+    elif json or tsv:
+        raise UsageError(f"put {'--json' if json else '--tsv'} after {context.invoked_subcommand}")
 
 
 @collections.command("list")

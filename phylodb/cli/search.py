@@ -7,6 +7,7 @@ import typer
 
 from phylodb.cli import options
 from phylodb.cli.output import counted, notice, print_line, print_table, short_key, show
+from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
     from phylodb.store.lookup import Lookup
@@ -224,6 +225,8 @@ def list_topologies(
       phylodb list --class tree-child --hybrids 2
       phylodb list finches --level 1 --taxon fortis --tsv
     """
+    if name and collection and name != collection:
+        raise UsageError("name one collection, as NAME or by --collection")
     with options.open_database() as db:
         result = db.topologies(
             name or collection,

@@ -130,3 +130,10 @@ def test_completion(words, expected):
     asked["COMP_CWORD"] = str(len(words.split()))
     run = subprocess.run(PHYLODB, capture_output=True, text=True, env=os.environ | asked)
     assert run.stdout.split() == [expected]
+
+
+@pytest.mark.parametrize(
+    "line", ["list one -c other", "export run --json --to nexus", "collections --json list"]
+)
+def test_an_option_is_never_silently_dropped(cli, line):
+    assert cli(*line.split(), code=2).err.count("\n") == 1
