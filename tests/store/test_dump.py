@@ -1,5 +1,6 @@
 import gzip
 import json
+import shutil
 import warnings
 from hashlib import sha256
 from pathlib import Path
@@ -8,16 +9,20 @@ import pytest
 
 import phylodb
 from phylodb.errors import ConflictError, DatabaseError, PhylodbError, PhylodbWarning, TooNewError
+from phylodb.formats.writing import WRITE_FORMATS
 from phylodb.store import schema
 from phylodb.store.archive.tables import ARCHIVE_TABLES
 from tests.store import stock
 
 
 @pytest.fixture
-def dumped(db, tmp_path):
-    stock.fill(db, tmp_path)
-    db.dump(tmp_path / "dump.gz")
-    return tmp_path / "dump.gz"
+def db_url(stocked_url):
+    return stocked_url
+
+
+@pytest.fixture
+def dumped(original, tmp_path):
+    return Path(shutil.copy(original.folder / "dump.gz", tmp_path))
 
 
 @pytest.fixture
@@ -35,14 +40,40 @@ def sealed(lines):
     return gzip.compress(content + json.dumps({"sha256": sha256(content).hexdigest()}).encode())
 
 
-def test_restore_changes_no_answer(db, dumped, empty, tmp_path):
+def test_restore_changes_no_answer(original, dumped, empty, tmp_path):
     with warnings.catch_warnings(action="error", category=PhylodbWarning):
         snapshot = empty.restore(dumped)
     assert (snapshot.collections, snapshot.samples, snapshot.entries) == (3, 145, 3)
-    assert stock.answers(empty) == stock.answers(db)
+    assert stock.answers(empty) == original.answers
     assert empty.verify().differences == []
     empty.dump(tmp_path / "again.gz")
     assert lines_of(tmp_path / "again.gz")[1:-1] == lines_of(dumped)[1:-1]
+
+
+@pytest.mark.filterwarnings("ignore::phylodb.PhylodbWarning")
+def test_every_kind_of_import_is_verified_and_restored(empty, new_db_url, tmp_path):
+    empty.archive.add_synonyms({"a": "alpha"}, curator="c")
+    for to in WRITE_FORMATS:
+        phylodb.write("((a:1,(b)#H1:::0.3),(#H1:::0.7,'c é'));", tmp_path / to, to)
+    empty.import_files([tmp_path / to for to in WRITE_FORMATS], "dialects", as_written=True)
+    growing = tmp_path / "growing"
+    for more in "((a,b),c);\n((a,b,c);\n", "((a,c),b);\n(a,(b,c))", ":3;\n(a,b,c);\n":
+        with growing.open("a") as file:
+            file.write(more)
+        empty.import_files(growing, "grown", skip_invalid=True)
+    assert empty.verify().differences == []
+    empty.dump(tmp_path / "dump.gz")
+    with phylodb.connect(new_db_url()) as restored:
+        with warnings.catch_warnings(action="error", category=PhylodbWarning):
+            restored.restore(tmp_path / "dump.gz")
+        assert restored.verify().differences == []
+        for name in "dialects", "grown":
+            assert list(restored.samples(name)) == list(empty.samples(name))
+            assert list(restored.networks(name)) == list(empty.networks(name))
+            assert restored.provenance(name) == empty.provenance(name)
+        growing.write_text(growing.read_text() + "(b,(a,c));\n")
+        grown = restored.import_files(growing, "grown", skip_invalid=True)
+        assert (grown.samples, grown.added) == (5, 1)
 
 
 def test_a_dump_of_format_1_opens_for_ever(empty):
@@ -63,12 +94,12 @@ def test_a_dump_of_format_1_opens_for_ever(empty):
     assert empty.verify().differences == []
 
 
-def test_work_goes_on_after_a_restore(dumped, empty, tmp_path):
+def test_work_goes_on_after_a_restore(original, dumped, empty):
     empty.restore(dumped)
     assert empty.archive.add("(p,(q,r));", title="Next", curator="c").accession == "PN000004"
     with pytest.warns(PhylodbWarning, match="already"):
-        assert empty.import_files(tmp_path / "second.nwk", "posterior").added == 0
-    assert empty.import_files(tmp_path / "second.nwk", "another").added == 51
+        assert empty.import_files(original.folder / "second.nwk", "posterior").added == 0
+    assert empty.import_files(original.folder / "second.nwk", "another").added == 51
     assert empty.verify().ok
 
 
@@ -130,16 +161,16 @@ def test_a_later_format_is_refused(empty, tmp_path):
         lambda db: db.archive.add_synonyms({"a": "b"}, curator="c"),
     ],
 )
-def test_a_database_that_holds_data_is_refused(db, put, tmp_path):
-    db.dump(tmp_path / "nothing.gz")
-    assert db.restore(tmp_path / "nothing.gz").samples == 0
-    put(db)
+def test_a_database_that_holds_data_is_refused(empty, put, tmp_path):
+    empty.dump(tmp_path / "nothing.gz")
+    assert empty.restore(tmp_path / "nothing.gz").samples == 0
+    put(empty)
     with pytest.raises(ConflictError, match="holds data"):
-        db.restore(tmp_path / "nothing.gz")
+        empty.restore(tmp_path / "nothing.gz")
 
 
-def test_a_dump_is_one_snapshot(db, dumped, empty):
-    before, done = stock.answers(db), []
+def test_a_dump_is_one_snapshot(original, db, dumped, empty):
+    done = []
 
     def write_meanwhile(_):
         if not done:
@@ -149,7 +180,8 @@ def test_a_dump_is_one_snapshot(db, dumped, empty):
 
     db.dump(dumped, progress=write_meanwhile)
     empty.restore(dumped)
-    assert stock.answers(empty) == before != stock.answers(db)
+    assert (len(db.collections()), len(db.archive.list())) == (2, 3)
+    assert stock.answers(empty) == original.answers
 
 
 def test_an_interrupted_dump_leaves_the_earlier_one(db, dumped):
@@ -173,13 +205,12 @@ def test_damage_from_before_the_dump_stays_visible(db, dumped, empty):
     assert difference.startswith("sample 71 of ")
 
 
-def test_wrong_keys_give_way_to_the_texts(db, dumped, empty):
-    before = stock.answers(db)
+def test_wrong_keys_give_way_to_the_texts(original, db, dumped, empty):
     stock.execute(db, "UPDATE sample SET rooted_id = semidirected_id WHERE position = 70")
     db.dump(dumped)
     with pytest.warns(PhylodbWarning, match="wrong keys"):
         empty.restore(dumped)
-    assert stock.answers(empty) == before
+    assert stock.answers(empty) == original.answers
 
 
 def test_one_ruined_sample_does_not_cost_the_rest(db, dumped, empty):

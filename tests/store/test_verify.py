@@ -1,6 +1,5 @@
 import pytest
 
-import phylodb
 from phylodb.results import as_json
 from tests.store import stock
 
@@ -38,29 +37,17 @@ GIVEN = {
 }
 
 
-@pytest.fixture(scope="module")
-def original(databases, tmp_path_factory):
-    name = databases.create(migrated=True)
-    with phylodb.connect(databases.url(name)) as database:
-        stock.fill(database, tmp_path_factory.mktemp("stock"))
-        answers = stock.answers(database)
-    yield name, answers
-    databases.drop(name)
-
-
 @pytest.fixture
-def db_url(databases, original):
-    name = f"{original[0]}_copy"
-    databases.execute(f"CREATE DATABASE {name} TEMPLATE {original[0]}")
-    yield databases.url(name)
-    databases.drop(name)
+def db_url(stocked_url):
+    return stocked_url
 
 
 def test_a_sound_database_passes_and_needs_no_repair(db, original):
-    assert (db.verify().differences, db.verify().samples) == ([], 145)
+    verification = db.verify()
+    assert (verification.differences, verification.samples) == ([], 145)
     repair = db.reindex()
     assert (repair.topologies, repair.samples, repair.unrepaired) == (0, 0, [])
-    assert stock.answers(db) == original[1]
+    assert stock.answers(db) == original.answers
 
 
 @pytest.mark.parametrize("change", DERIVED)
@@ -71,8 +58,8 @@ def test_what_is_derived_is_caught_and_repaired(db, original, change):
     assert DERIVED[change] in "\n".join(verification.differences)
     assert db.reindex().unrepaired == []
     assert db.verify().differences == []
-    assert as_json(list(db.samples("posterior"))) == original[1]["posterior"]["samples"]
-    assert as_json(db.topologies("posterior")) == original[1]["posterior"]["topologies"]
+    assert as_json(list(db.samples("posterior"))) == original.answers["posterior"]["samples"]
+    assert as_json(db.topologies("posterior")) == original.answers["posterior"]["topologies"]
 
 
 @pytest.mark.parametrize("change", GIVEN)
