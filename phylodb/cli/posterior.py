@@ -188,7 +188,11 @@ def summary(
 
 
 def _summary_of(
-    sources: "Sources", chosen: "SampleOptions", credible: float, mixed_taxa: bool, output: Path | None
+    sources: "Sources",
+    chosen: "SampleOptions",
+    credible: float,
+    mixed_taxa: bool,
+    output: Path | None,
 ) -> "Summary":
     if output is None:
         from phylodb.posterior import frequencies

@@ -12,22 +12,26 @@ from phylodb.posterior.summary import Summary, require_level
 
 
 def credible_networks(
-    sources: Sources, *, credible: float = 0.95, **options: Unpack[SampleOptions]
+    sources: Sources,
+    *,
+    credible: float = 0.95,
+    mixed_taxa: bool = False,
+    **options: Unpack[SampleOptions],
 ) -> list[Network]:
     """The fewest topologies whose frequencies reach `credible`, with mean lengths and gammas.
 
     The root's annotations give the rank, key, count and frequencies. Each edge's give the median
     and 95% HPD of its length, its gamma and its child's height, as far as the samples have them.
     """
-    return summary_with_networks(sources, credible, options)[1]
+    return summary_with_networks(sources, credible, mixed_taxa, options)[1]
 
 
 def summary_with_networks(
-    sources: Sources, credible: float, options: SampleOptions
+    sources: Sources, credible: float, mixed_taxa: bool, options: SampleOptions
 ) -> tuple[Summary, list[Network]]:
     require_level(credible)
     with tallying(sources, options) as tally:
-        summary = tally.count().summary(credible)
+        summary = tally.count(mixed_taxa).summary(credible)
         return summary, list(map(_annotated, measured_again(tally, summary.credible_set)))
 
 

@@ -11,7 +11,7 @@ from phylodb.network.topology import with_spare_roots
 from phylodb.posterior.clades import Clades, is_trivial, taxa_in
 from phylodb.posterior.matching import matched
 from phylodb.posterior.occurrences import Frequencies, unordered
-from phylodb.posterior.samples import taxon_differences
+from phylodb.posterior.taxon_sets import taxon_differences
 
 FREQUENT = 0.10
 

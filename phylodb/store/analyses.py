@@ -62,6 +62,7 @@ class Analyses(Transactions):
         pop_bubbles: bool = False,
         as_written: bool = False,
         credible: float = 0.95,
+        mixed_taxa: bool = False,
     ) -> "Summary":
         """As `dedupe`, counted by PostgreSQL. Another form than the collection's takes longer."""
         from phylodb.store.counting import summary_of
@@ -72,12 +73,12 @@ class Analyses(Transactions):
             view = view or row.view
             require_choice("view", view, VIEWS)
             if chosen_form(pop_bubbles, as_written, row.form) == row.form:
-                return summary_of(connection, row, view, selection, credible)
+                return summary_of(connection, row, view, selection, credible, mixed_taxa)
         from phylodb.posterior.frequencies import dedupe
 
         forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
         options: SampleOptions = {"burnin": burnin, "thin": thin, "view": view, **forms}
-        return dedupe(self.stored_chains(name), credible=credible, **options)
+        return dedupe(self.stored_chains(name), credible=credible, mixed_taxa=mixed_taxa, **options)
 
     def support(
         self, name: str, *, onto: "NetworkLike | None" = None, **options: Unpack["SampleOptions"]
@@ -99,20 +100,28 @@ class Analyses(Transactions):
         *,
         top: int = 1,
         topology: "NetworkLike | None" = None,
+        mixed_taxa: bool = False,
         **options: Unpack["SampleOptions"],
     ) -> "Parameters":
         """As `phylodb.parameters`, for a collection."""
         from phylodb.posterior.parameters import parameters
 
-        return parameters(self.stored_chains(name), top=top, topology=topology, **options)
+        chains = self.stored_chains(name)
+        return parameters(chains, top=top, topology=topology, mixed_taxa=mixed_taxa, **options)
 
     def credible_networks(
-        self, name: str, *, credible: float = 0.95, **options: Unpack["SampleOptions"]
+        self,
+        name: str,
+        *,
+        credible: float = 0.95,
+        mixed_taxa: bool = False,
+        **options: Unpack["SampleOptions"],
     ) -> list[Network]:
         """As `phylodb.credible_networks`, for a collection."""
         from phylodb.posterior.credible import credible_networks
 
-        return credible_networks(self.stored_chains(name), credible=credible, **options)
+        chains = self.stored_chains(name)
+        return credible_networks(chains, credible=credible, mixed_taxa=mixed_taxa, **options)
 
     def report(
         self,
@@ -172,7 +181,9 @@ class Analyses(Transactions):
         require_choice("view", view, VIEWS)
         if distinct:
             forms = {"pop_bubbles": pop_bubbles, "as_written": as_written}
-            summary = self.summary(name, burnin=burnin or 0, thin=thin, view=view, **forms)
+            summary = self.summary(
+                name, burnin=burnin or 0, thin=thin, view=view, mixed_taxa=True, **forms
+            )
             return (Weighted(row.topology.network()) for row in summary.topologies)
         form = chosen_form(pop_bubbles, as_written, "as-written")
         return stored_networks(self.reading, name, Selection(burnin, thin), view, form)

@@ -9,6 +9,7 @@ from phylodb.network.graph import View
 from phylodb.network.topology import Topology
 from phylodb.posterior.selection import Selection, require_samples_left
 from phylodb.posterior.summary import ChainCounts, Summary, summarise
+from phylodb.posterior.taxon_sets import require_comparable
 from phylodb.store import bulk
 from phylodb.store.collections import chain_rows
 from phylodb.store.schema import SAMPLE_TOPOLOGY
@@ -28,7 +29,12 @@ _TOPOLOGIES = """
 
 
 def summary_of(
-    connection: Connection, collection: Row[Any], view: View, selection: Selection, credible: float
+    connection: Connection,
+    collection: Row[Any],
+    view: View,
+    selection: Selection,
+    credible: float,
+    mixed_taxa: bool = True,
 ) -> Summary:
     chains = chain_rows(connection, collection.id)
     starts = [selection.start(chain.samples, chain.burnin) for chain in chains]
@@ -48,6 +54,8 @@ def summary_of(
     ]
     del counted, numbers
     topologies = _Topologies(connection, view, ids)
+    if not mixed_taxa and topologies.taxa_vary:
+        require_comparable(counts, topologies.taxa)
     return summarise(
         topologies,
         topologies.keys,
@@ -84,6 +92,10 @@ class _Topologies(Sequence[Topology]):
             for column, values in zip(columns, zip(*bulk.fetch(connection, _TOPOLOGIES, wanted))):
                 column.extend(values)
         self._taxa = load_taxa(connection, set(self._taxon_sets))
+        self.taxa_vary = len(self._taxa) > 1
+
+    def taxa(self, number: int) -> tuple[str, ...]:
+        return self._taxa[self._taxon_sets[number]]
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -95,4 +107,4 @@ class _Topologies(Sequence[Topology]):
     def __getitem__(self, number: int | slice) -> Topology | list[Topology]:
         if isinstance(number, slice):
             return [self[place] for place in range(len(self))[number]]
-        return Topology(self._view, self._taxa[self._taxon_sets[number]], self._shapes[number])
+        return Topology(self._view, self.taxa(number), self._shapes[number])

@@ -9,9 +9,16 @@ import phylodb
 ANALYSES = ["summary", "support", "parameters", "diagnose"]
 
 
-@pytest.fixture
-def files(examples):
-    return sorted(map(str, examples.glob("posterior-chain*")))
+@pytest.fixture(scope="module")
+def files(examples, tmp_path_factory):
+    """The example chains, cut to one sample in 10."""
+    folder = tmp_path_factory.mktemp("short")
+    for path in examples.glob("posterior-chain*"):
+        lines = path.read_text().splitlines(keepends=True)
+        samples = [line for line in lines if line.lstrip().lower().startswith("tree ")]
+        dropped = set(samples) - set(samples[::10])
+        (folder / path.name).write_text("".join(line for line in lines if line not in dropped))
+    return sorted(map(str, folder.iterdir()))
 
 
 def without_files(document):
@@ -36,6 +43,19 @@ def test_a_collection_gives_what_its_files_give(cli, files, tmp_path):
     assert "no such file, and" in cli("diagnose", "walk", code=1).err
 
 
+def test_files_and_collections_agree_on_different_taxa(cli, chain):
+    for name, length, code in ("runs", 2, 1), ("corpus", 1, 0):
+        paths = [str(chain([text] * length)) for text in ("((a,b),c);", "((a,b),d);")]
+        cli("import", *paths, "--collection", name)
+        told = cli("dedupe", *paths, code=code).err
+        assert "lacks 'c' and adds 'd'" in told
+        for command in ["summary"], ["summary", "--pop-bubbles"], ["parameters"]:
+            assert cli(*command, name, code=code).err == told
+        counted = cli("summary", name, "--mixed-taxa", "--json")
+        assert (counted.json["distinct"], counted.err) == (2, "")
+        assert len(cli("export", name, "--distinct").out.splitlines()) == 2
+
+
 def test_a_collection_keeps_its_view_and_form(cli, chain):
     path = str(chain(["(((a)#H1,#H1),(b,(c,d)));", "((a,b),(c,d));"]))
     cli("import", path, "--collection", "run", "--view", "semidirected", "--pop-bubbles")
@@ -47,17 +67,17 @@ def test_summary_prefers_a_collection_to_the_folder_of_its_name(cli, files, tmp_
     monkeypatch.chdir(tmp_path)
     (tmp_path / "run").mkdir()
     shutil.copy(files[0], "run")
-    assert cli("summary", "run", "--json").json["samples"] == 400
+    assert cli("summary", "run", "--json").json["samples"] == 40
     cli("import", *files, "--collection", "run")
-    assert cli("summary", "run", "--json").json["samples"] == 800
-    assert cli("summary", "./run", "--json").json["samples"] == 400
+    assert cli("summary", "run", "--json").json["samples"] == 80
+    assert cli("summary", "./run", "--json").json["samples"] == 40
 
 
 @pytest.mark.parametrize("command", ["dedupe", *ANALYSES])
 def test_output_names_view_format_and_burnin_and_needs_no_database(cli, files, tmp_path, command):
     arguments = "--db", str(tmp_path / "db"), command, *files, "--burnin", "10%"
     table, tsv = cli(*arguments), cli(*arguments, "--tsv")
-    assert "rooted view; 2 chains (nexus), burn-in 40" in table.out.splitlines()[0]
+    assert "rooted view; 2 chains (nexus), burn-in 4" in table.out.splitlines()[0]
     assert tsv.err.splitlines()[0] == table.out.splitlines()[0]
     rows = list(csv.reader(io.StringIO(tsv.out), delimiter="\t"))
     assert len(rows) > 2 and len(set(map(len, rows))) == 1

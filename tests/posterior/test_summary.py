@@ -116,9 +116,20 @@ def test_similar_names_are_pointed_out_and_can_be_united(chain):
     assert phylodb.dedupe([path, chain(["((A,b),c);"])], taxon_map={"A": "a"}).distinct == 1
 
 
-def test_chains_on_different_taxa_are_pointed_out(chain):
-    with pytest.warns(phylodb.PhylodbWarning, match="different taxa"):
-        assert phylodb.dedupe([chain([AB]), chain(["((a,b),d);"])]).distinct == 2
+@pytest.mark.parametrize("analyse", ["dedupe", "credible_networks", "parameters"])
+def test_runs_on_different_taxa_are_an_error(chain, analyse):
+    runs = [chain([AB, AB]), chain(["((a,b),d);"] * 2)]
+    with pytest.raises(phylodb.PhylodbError, match="different taxa.* lacks 'c' and adds 'd'"):
+        getattr(phylodb, analyse)(runs)
+    assert getattr(phylodb, analyse)(runs, mixed_taxa=True)
+
+
+def test_a_corpus_is_counted_whatever_its_taxa(chain):
+    mixed = chain([AB, "((a,b),d);"])
+    assert phylodb.dedupe(mixed).distinct == 2
+    for files in [chain([AB]), chain(["((a,b),d);"])], [chain([AB, AB]), mixed]:
+        with pytest.warns(phylodb.PhylodbWarning, match="different taxa"):
+            assert phylodb.dedupe(files).distinct == 2
 
 
 def test_known_pairs():
