@@ -7,7 +7,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from phylodb.errors import LimitError
+from phylodb.errors import DatabaseError, LimitError, PhylodbError
 from phylodb.network.graph import View
 from phylodb.posterior.summary import Summary
 from phylodb.store.archive.entries import Entry
@@ -101,12 +101,25 @@ class Repository:
     def _summarised(
         self, collection: Collection, view: View, burnin: str | None, thin: int, credible: float
     ) -> Summary:
-        summary = self.database.summary(
-            collection.name, view=view, burnin=burnin, thin=thin, credible=credible
-        )
-        # Where the files lay on the curator's machine is not for visitors.
+        """Where the files lay on the curator's machine is not for visitors, even in a refusal."""
+        name = collection.name
+        try:
+            summary = self.database.summary(
+                name, view=view, burnin=burnin, thin=thin, credible=credible, mixed_taxa=True
+            )
+        except DatabaseError:
+            raise
+        except PhylodbError as error:
+            paths = [chain.name for chain in self.database.chains(name)]
+            raise PhylodbError(_without_folders(str(error), paths)) from None
         chains = [replace(chain, name=PurePath(chain.name).name) for chain in summary.chains]
         return replace(summary, chains=chains)
+
+
+def _without_folders(message: str, paths: list[str]) -> str:
+    for path in sorted(paths, key=len, reverse=True):
+        message = message.replace(path, PurePath(path).name)
+    return message
 
 
 def _flags(network: Given, asked: FindRequest) -> tuple[bool, bool]:

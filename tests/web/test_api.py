@@ -54,6 +54,13 @@ def test_a_summary_is_paged_and_hides_the_servers_folders(site, library):
     assert answer["chains"][0]["name"] == "posterior-chain1.trees"
 
 
+@pytest.mark.parametrize("prefix", ["", "/api/v1"])
+def test_a_refused_summary_hides_the_servers_folders(site, prefix):
+    refused = site.get(f"{prefix}/collections/posterior", params={"burnin": "100%"})
+    assert refused.status_code == 422
+    assert "leaves nothing of posterior-chain1.trees" in refused.text
+
+
 def test_a_comparison_has_every_distance(site):
     answer = site.post("/api/v1/compare", json={"a": "PN000001", "b": TREE}).json()
     assert not answer["isomorphic"]
