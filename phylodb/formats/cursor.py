@@ -120,9 +120,6 @@ class Cursor:
             return Record(line[start:end], self.number, start + 1)
         return self._scanned_network(interruption)
 
-    def warn_of_cut(self, line: int) -> None:
-        self.source.warn(line, "the last sample is cut off, and was left out")
-
     def _scanned_network(self, interruption: re.Pattern[str] | None) -> Record | None:
         number, column = self.number, self.at + 1
         scan, text = Scan(), io.StringIO()
@@ -138,7 +135,7 @@ class Cursor:
                 break
             if not self.next_line():
                 if self._is_cut_off(text.getvalue(), scan, interruption is not None):
-                    self.warn_of_cut(number)
+                    self.source.warn_of_cut(number)
                     return None
                 break
             if interruption and interruption.match(self.line):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from phylodb.errors import excerpt, require_choice
 from phylodb.formats.dialects import (
     bioperl,
+    bpp,
     dot,
     edge_table,
     grampa,
@@ -46,6 +47,7 @@ DIALECTS = {
     "qpgraph": Dialect(qpgraph.recognises, qpgraph.read),
     "edges": Dialect(edge_table.recognises, edge_table.read),
     "table": Dialect(newick_table.recognises, newick_table.read),
+    "bpp": Dialect(bpp.recognises, bpp.read),
     "newick": Dialect(plain.recognises, plain.read),
 }
 READ_FORMATS = tuple(sorted(DIALECTS))

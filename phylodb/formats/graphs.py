@@ -1,5 +1,6 @@
 """From the edges that a file lists to a record: what all the graph formats share."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -123,6 +124,7 @@ class Graph:
             raise NetworkError(f"the view {excerpt(view)} is neither rooted nor semidirected")
         else:
             self._require_connected()
+            self._warn_of_repeats()
             network = self._foreign_network(names, edges)
         return replace(
             network,
@@ -188,8 +190,19 @@ class Graph:
         for name, node in self._nodes.items():
             if node not in seen:
                 cause = f"{excerpt(name)} is not connected to the rest of the graph"
+                if self._lines[node] == self.line:
+                    cause += "; if this line is a title, start it with '#'"
                 self.fail(cause, self._lines[node])
                 return
+
+    def _warn_of_repeats(self) -> None:
+        """A row copied twice, or two graphs in one list, would otherwise pass for hybrids."""
+        counts = Counter((edge.parent, edge.child) for edge in self._edges if edge.gamma is None)
+        repeated = next((ends for ends, count in counts.items() if count > 1), None)
+        if repeated and not self._problem:
+            parent, child = (excerpt(list(self._nodes)[end]) for end in repeated)
+            message = f"the edge from {parent} to {child} is repeated; read as parallel edges"
+            self.source.warn(self._lines[repeated[1]], message)
 
 
 def value_name(written: str) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import cast
 
 from phylodb.errors import ParseError, PhylodbError, UsageError, some_of, warn
+from phylodb.formats.doubts import doubts_about
 from phylodb.formats.newick import parse_newick, stated_view
 from phylodb.formats.records import Chain, Record, newick_with_view
 from phylodb.formats.scores import with_scores
@@ -68,6 +69,9 @@ def chain_of(source: Source, format: str | None = None) -> Chain:
     if first is None:
         raise ForeignFileError(f"found no network in this file, read as {format}", source.name)
     view = contents.view or stated_view(first.newick or first.text) or "rooted"
+    if not first.problem and first.text.startswith(("(", "[")):
+        for doubt in doubts_about(first.newick or first.text):
+            source.warn(first.line, doubt)
 
     def records() -> Iterator[Record]:
         is_uniform = True
@@ -135,8 +139,13 @@ def _is_place(given: object) -> bool:
     return isinstance(given, os.PathLike)
 
 
+def _is_plain_string(text: str, judged: bool = True) -> bool:
+    """One network on one line, which needs no dialect and deserves no warning."""
+    return _ONE_STRING.fullmatch(text) is not None and not (judged and any(doubts_about(text)))
+
+
 def _networks_in_text(text: str) -> list[Network]:
-    if _ONE_STRING.fullmatch(text):
+    if _is_plain_string(text):
         return [parse_newick(text)]
     # In a file a line break ends a quoted name, but `Network.newick` can hold one.
     if ("\n" in text and "'" in text) or "(" not in text:
@@ -150,7 +159,8 @@ def _chain_in_memory(given: list[NetworkLike], format: str | None) -> Chain:
         return chain_of(Source.of_text(given[0]), format)
     records: list[Record] = []
     for number, like in enumerate(given, 1):
-        if isinstance(like, str) and _ONE_STRING.fullmatch(like):
+        # As in a file, the first network stands for all.
+        if isinstance(like, str) and _is_plain_string(like, judged=number == 1 or "&phi" in like):
             records.append(with_scores(Record(like.strip(), number), _IN_MEMORY))
         elif isinstance(like, str):
             chain = chain_of(Source.of_text(like), format)
@@ -172,14 +182,7 @@ def _only(networks: list[Network], where: str) -> Network:
 
 
 def _networks(chains: list[Chain], skip_invalid: bool) -> Iterator[Network]:
-    for chain in chains:
-        for record in chain.records():
-            try:
-                yield chain.network(record)
-            except ParseError as error:
-                if not skip_invalid:
-                    raise
-                warn(f"left out {error}")
+    return (network for chain in chains for _, network in chain.samples(skip_invalid))
 
 
 def _folder_chains(folder: Path, format: str | None) -> list[Chain]:

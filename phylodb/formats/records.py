@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from phylodb.errors import ParseError
+from phylodb.errors import ParseError, warn
 from phylodb.formats.newick import parse_newick, stated_view
 from phylodb.network.graph import Network, View
 
@@ -64,8 +64,21 @@ class Chain:
             if record.newick:
                 raise ParseError(error.cause, self.name, record.line, record.column) from None
             raise error.within(self.name, record.line, record.column) from None
+        if record.newick and network.tags and record.text not in record.newick:
+            # The tags of a rewritten text are not the file's.
+            network = replace(network, tags={})
         view = stated_view(text) or self.view
         return network if network.view == view else replace(network, view=view)
+
+    def samples(self, skip_invalid: bool = False) -> Iterator[tuple[Record, Network]]:
+        """Each record with its network. `skip_invalid` leaves out bad ones, with a warning."""
+        for record in self.records():
+            try:
+                yield record, self.network(record)
+            except ParseError as error:
+                if not skip_invalid:
+                    raise
+                warn(f"left out {error}")
 
 
 def bad_record(cause: str, file: str, text: str, line: int, column: int = 1) -> Record:
@@ -73,14 +86,20 @@ def bad_record(cause: str, file: str, text: str, line: int, column: int = 1) -> 
 
 
 def rewritten(record: Record, file: str, change: Callable[[Network], Network]) -> Record:
-    """A record whose Newick text does not yet say what its dialect means by it."""
+    """A record whose Newick text does not yet say what its dialect means by it.
+
+    A ValueError from `change` becomes the record's problem.
+    """
     if record.problem:
         return record
     try:
         network = parse_newick(record.text)
     except ParseError as error:
         return record._replace(problem=error.within(file, record.line, record.column))
-    return record._replace(newick=newick_with_view(change(network)))
+    try:
+        return record._replace(newick=newick_with_view(change(network)))
+    except ValueError as error:
+        return record._replace(problem=ParseError(str(error), file, record.line, record.column))
 
 
 def newick_with_view(network: Network) -> str:

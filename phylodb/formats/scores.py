@@ -12,7 +12,7 @@ _LEADING_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\]\s*+)*+")
 _WEIGHT = re.compile(r"\[&W(?![a-z])\s*+=?+([^\]]*+)\]", re.IGNORECASE)
 _SUPPORT = re.compile(r"topologySupport\s*+=([^,\]]*+)")
 _PAIR = re.compile(rf"[\[&,]\s*+([\w.%-]++)\s*+=\s*+({NUMBER})\s*+(?=[,\]])")
-_COMMON_NAMES = {
+COMMON_NAMES = {
     name: common
     for common, names in {
         "iteration": ("iteration", "iter", "state", "gen", "generation"),
@@ -26,7 +26,7 @@ _COMMON_NAMES = {
 
 def score_name(written: str) -> str:
     """The same quantity gets the same name, whichever program wrote it."""
-    return _COMMON_NAMES.get(re.sub(r"(?<=\w)[\s._-]", "", written.lower()), written)
+    return COMMON_NAMES.get(re.sub(r"(?<=\w)[\s._-]", "", written.lower()), written)
 
 
 def finite_scores(pairs: Iterable[tuple[str, str]]) -> dict[str, float]:

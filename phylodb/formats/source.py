@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from hashlib import sha256
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -61,7 +62,7 @@ class Source:
     def __init__(self, name: str, path: Path | None, fetch: Fetch) -> None:
         self.name, self.path, self._fetch = name, path, fetch
         self._warned: set[str] = set()
-        self._checksum = ""
+        self._checksum = self._head = ""
 
     @classmethod
     def at(cls, place: str | os.PathLike[str]) -> "Source":
@@ -106,6 +107,9 @@ class Source:
             self._warned.add(placed)
             warn(placed)
 
+    def warn_of_cut(self, line: int) -> None:
+        self.warn(line, "the last sample is cut off, and was left out")
+
     def error(self, cause: str, line: int = 1, column: int = 1) -> ParseError:
         return ParseError(cause, self.name, line, column)
 
@@ -146,19 +150,26 @@ class Source:
                     raise self.error(cause, number + 1) from None
 
     def head(self) -> str:
-        """The first lines that are not blank, without the middle of any very long one."""
+        """The first lines that are not blank, without the middle of any very long one.
+
+        Of the lines that hold networks, a few stand for all.
+        """
+        if self._head:
+            return self._head
         lines: list[str] = []
         networks = size = 0
-        for line in self.lines():
-            if line.strip():
-                size += len(line)
-                if len(line) > 2 * _HEAD_LINE_END:
-                    line = line[:_HEAD_LINE_END] + line[-_HEAD_LINE_END:]
+        for line in islice(filter(str.strip, self.lines()), _HEAD_LINES):
+            size += len(line)
+            if len(line) > 2 * _HEAD_LINE_END:
+                line = line[:_HEAD_LINE_END] + line[-_HEAD_LINE_END:]
+            has_network = "((" in line or "))" in line or ");" in line
+            networks += has_network
+            if not has_network or networks <= _HEAD_NETWORKS:
                 lines.append(line)
-                networks += "((" in line or "))" in line or ");" in line
-            if len(lines) >= _HEAD_LINES or networks >= _HEAD_NETWORKS or size > _HEAD_CHARACTERS:
+            if size > _HEAD_CHARACTERS:
                 break
-        return "".join(lines)
+        self._head = "".join(lines)
+        return self._head
 
     def text(self) -> str:
         """All the content, for formats that cannot be read piece by piece."""

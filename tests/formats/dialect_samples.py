@@ -203,6 +203,19 @@ SAMPLES = {
     ),
     "phynest-log": ("phynest", PHYNEST_LOG, BOTH),
     "bioperl": ("bioperl", "t0:((A,H1),(H1,C)); H1:(B);\n", [BARE]),
+    "bpp": (
+        "bpp",
+        "((A, (B)H[&phi=0.7,&tau-parent=no])S, (H[&tau-parent=yes], C) T)R;\n",
+        [NETWORK],
+    ),
+    "coalre": (
+        "nexus",
+        "#nexus\nBegin trees;\ntree STATE_0 = ((A[&segments={0, 1}]:2,(B[&seg0=true]:1)"
+        "#H0[&segments={0}]:1):1,(#H0[&segments={1}]:1,C:2):1):0.0;\n",
+        [BARE],
+    ),
+    "phylozoo": ("newick", "((A,(B)#H1[&gamma=0.7,bootstrap=0.9]:0.5),(#H1,C));\n", [NETWORK]),
+    "dendroscope": ("newick", "# transfers\n((A,(B)##H1),(#H1,C));\n", [BARE]),
     "csv": ("table", f'id,newick,lnL\n1,"{NETWORK}",-1.5\n2,"{TREE}",-2.5\n', BOTH),
     "tsv": ("table", f"state\tnetwork\n0\t{NETWORK}\n10\t{TREE}\n", BOTH),
     "qpgraph": ("qpgraph", QPGRAPH, [NETWORK]),

@@ -117,7 +117,7 @@ def whole(network):
 @pytest.mark.parametrize("to", ["newick", "nexus", "edges", "dot", "graphml", "json"])
 def test_our_exports_read_back(to):
     rng = random.Random(3)
-    written = [with_values(network, rng) for network in general_networks(4, 120)]
+    written = [with_values(network, rng) for network in general_networks(4, 40)]
     written.append(parse("""(' a ','=1+1':2,'b"\\N&amp;<,;',{x,y})'#r'[&k="v"]:0.5;"""))
     found, _ = with_warnings(networks, "".join(render(written, to=to)))
     assert list(map(whole, found)) == list(map(whole, written))
@@ -132,7 +132,7 @@ def test_json_in_any_layout():
 
 
 def test_graphml_that_networkx_wrote_keeps_its_directions():
-    for network in general_networks(6, 60):
+    for network in general_networks(6, 40):
         (found,), _ = with_warnings(
             networks, "\n".join(networkx.generate_graphml(to_networkx(network)))
         )

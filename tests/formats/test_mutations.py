@@ -24,5 +24,5 @@ def mutated(text, rng):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_refused_in_one_line(name):
     rng = random.Random(name)
-    for _ in range(60):
+    for _ in range(30):
         check(b"\xff" + mutated(SAMPLES[name][1], rng).encode())

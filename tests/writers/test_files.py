@@ -102,6 +102,14 @@ def test_convert_takes_text_standard_input_and_accessions(cli, db):
     assert outcome.out == "(a,b);\n(c,d);\n(x:1.0,y:2.0);\n"
 
 
+def test_convert_says_once_that_scores_are_left_out(cli, tmp_path):
+    (tmp_path / "n.csv").write_text('lnL,newick\n-1,"(a,b);"\n-2,"(a,c);"\n')
+    outcome = cli("convert", tmp_path / "n.csv")
+    assert outcome.out == "(a,b);\n(a,c);\n"
+    assert outcome.err.count("scores are not written: left out 'likelihood'") == 1
+    assert "scores" not in cli("convert", CHERRY).err
+
+
 def test_convert_pops_bubbles(cli):
     popped = cli("convert", "(((a:1)#H1:2::0.5,#H1:4::0.5):1,b:1);", "--pop-bubbles").out
     assert sorted(edge.length for edge in parse(popped).edges) == [1, 5]

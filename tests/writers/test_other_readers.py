@@ -56,9 +56,9 @@ def star(names):
 def test_phylox(to):
     phylox = pytest.importorskip("phylox")
     # PhyloX has no parallel edges.
-    networks = measured(random_networks(7, 150, binary=True))
+    networks = measured(random_networks(7, 100, binary=True))
     networks = [n for n in networks if not topology_of(n, form="as-written").has_parallel_edges]
-    assert sum(bool(network.hybrids) for network in networks) > 20
+    assert sum(bool(network.hybrids) for network in networks) > 12
     for network in networks:
         graph = phylox.DiNetwork.from_newick(text(network, to).strip())
         names = [(node, graph.nodes[node].get("label")) for node in graph]

@@ -66,7 +66,7 @@ class _Forest:
         for node in range(len(tree.names)):
             if tree.outgoing[node] and tree.incoming[node]:
                 self._graph.label(f"{name} {node}", tree.names[node], block.line)
-        self._graph.node(name, block.line)
+        self._graph.label(name, "" if name.startswith("#") else name, block.line)
         self._trees.append((name, block.line, tree))
 
     def record(self) -> Record:

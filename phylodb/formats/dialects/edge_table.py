@@ -29,9 +29,11 @@ from phylodb.formats.tables import (
 )
 
 _ENDS = {
-    **dict.fromkeys(("from", "source", "parent", "tail", "ancestor", "node1"), "from"),
-    **dict.fromkeys(("to", "target", "child", "head", "descendant", "node2"), "to"),
+    **dict.fromkeys(("from", "source", "parent", "tail", "ancestor", "node1", "v1"), "from"),
+    **dict.fromkeys(("to", "target", "child", "head", "descendant", "node2", "v2"), "to"),
 }
+_NETWORK_HEADINGS = ("network_id", "graph", "graph_id")
+_NUMBERED_END = re.compile(r"\b(?:node|v)[12]\b", re.IGNORECASE)
 _NUMBERS = ("length", "support", "gamma", "weight")
 _TYPES = ("edge", "normal", "admix", "directed", "undirected")
 _ARROWS = {"->": "directed", "--": "undirected"}
@@ -60,7 +62,16 @@ def read(source: Source) -> Contents:
 
 def _header(cells: list[str]) -> list[str] | None:
     columns = [_ENDS.get(name) or value_name(name) for name in map(heading, cells)]
+    if "network" not in columns:
+        columns = ["network" if name in _NETWORK_HEADINGS else name for name in columns]
     return columns if "from" in columns and "to" in columns else None
+
+
+def _is_edge(line: str, head: str) -> bool:
+    """`node1 node2` is no header where other rows have these nodes."""
+    return bool(_NUMBERED_END.search(line)) and any(
+        _NUMBERED_END.search(other) for other in head.split("\n") if other != line
+    )
 
 
 def _stated_delimiter(head: str) -> str | None:
@@ -72,7 +83,7 @@ def _stated_delimiter(head: str) -> str | None:
             columns = _header(cells_of(line, delimiter)) if len(line) < 1_000 else None
             # With blanks for a delimiter, a sentence could pass for a header.
             if columns and (delimiter != " " or columns[:2] in (["from", "to"], ["to", "from"])):
-                return delimiter
+                return None if _is_edge(line, head) else delimiter
     return None
 
 
@@ -88,7 +99,7 @@ def _unheaded(cells: list[str]) -> Values | None:
         cells = re.split(r"\s*+(->|--)\s*+", cells[0], maxsplit=1)
     if len(cells) > 2 and cells[1] in _ARROWS:
         cells = [cells[0], cells[2], _ARROWS[cells[1]], *cells[3:]]
-    if len(cells) < 2:
+    if len(cells) < 2 or not all(cells[:2]):
         return None
     values = {"from": cells[0], "to": cells[1]}
     # networkx ends each line of an edge list with the edge's attributes.
@@ -106,11 +117,12 @@ def _edge_rows(source: Source) -> Iterator[tuple[Row, Values | None]]:
     stated = _stated_delimiter(head)
     delimiter = stated or likely_delimiter(head)
     header: list[str] = []
+    headings: list[str] = []
     started, row_names = False, None
     for row in rows(source, delimiter):
         cells = _trimmed(row.cells)
-        if stated and (columns := _header(cells)) and (not header or columns == header):
-            header = columns
+        if stated and (not header or cells == headings) and (columns := _header(cells)):
+            header, headings = columns, cells
             continue
         if not cells or _is_comment(row.text) or (stated and not header):
             continue

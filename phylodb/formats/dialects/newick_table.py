@@ -12,7 +12,7 @@ from phylodb.errors import excerpt
 from phylodb.formats.cursor import OPENING, is_newick
 from phylodb.formats.numbers import is_missing, is_number
 from phylodb.formats.records import Contents, Record, bad_record
-from phylodb.formats.scores import finite_scores, score_name, weighted, with_scores
+from phylodb.formats.scores import COMMON_NAMES, finite_scores, score_name, weighted, with_scores
 from phylodb.formats.source import Source
 from phylodb.formats.spreadsheet import original_cell
 from phylodb.formats.tables import (
@@ -25,7 +25,7 @@ from phylodb.formats.tables import (
     rows,
 )
 
-_CELL_START = re.compile(rf"(?:^|([{DELIMITERS}]))[ ]*+(\"?+){OPENING}(?=.*,|.*\);)")
+_CELL_START = re.compile(rf"(?:^|([{DELIMITERS}]))[ ]*+(\"?+)[ ]*+{OPENING}(?=.*,|.*\);)")
 _NETWORK_HEADING = re.compile(r"newick|nwk|^(?:.*[ _.])?(?:network|net|tree|topology)$")
 _WEIGHT_HEADINGS = ("weight", "topologysupport")
 
@@ -104,7 +104,8 @@ def _records(source: Source, layout: _Layout) -> Iterator[Record]:
         if headings[place] not in ("", "ess") and place not in (column, weight)
     ]
     count, started = 0, False
-    numeric: set[str] = set()
+    # A column holds scores if its heading says so, or once it has had a number.
+    numeric = {name for _, name in scored if name in COMMON_NAMES or name.lower() == "score"}
     for row in rows(source, delimiter):
         if header and row.text.rstrip("\n") == header_line:
             started = True
@@ -118,7 +119,7 @@ def _records(source: Source, layout: _Layout) -> Iterator[Record]:
         cells = _cells(row, layout, len(header))
         text = cells[column].strip()
         if not row.text.endswith("\n") and count and not _is_whole(text):
-            source.warn(row.line, "the last sample is cut off, and was left out")
+            source.warn_of_cut(row.line)
             return
         if not count and any(map(_CELL_START.match, cells[column + 1 :])):
             source.warn(row.line, f"several columns hold networks; read column {column + 1} only")

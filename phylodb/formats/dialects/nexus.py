@@ -137,7 +137,7 @@ def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:
     cursor.at = statement.end()
     if cursor.at == len(cursor.line):
         if not cursor.find_text():
-            cursor.warn_of_cut(number)
+            cursor.source.warn_of_cut(number)
             return None
         if _INTERRUPTION.match(cursor.line):
             return bad_record("no network follows '='", cursor.source.name, statement[0], number)
@@ -166,7 +166,7 @@ def _other_command(
         return _described(record, cursor.source, statement)
     if not cursor.line and not text.endswith((";", "\n")):
         if not "end".startswith(keyword):
-            cursor.warn_of_cut(line)
+            cursor.source.warn_of_cut(line)
         return None
     has_brackets = any("(" in word or ")" in word for word in _bare_words(text))
     if keyword not in ("tree", "utree", "network") and not has_brackets:

@@ -7,6 +7,7 @@ networks of an MCMC summary, of single search runs, and the copies for Dendrosco
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import inf
 
 from phylodb.errors import excerpt
 from phylodb.formats.cursor import OPENING, Cursor
@@ -71,6 +72,7 @@ def read(source: Source) -> Contents:
 
 def _records(source: Source, log: _Log) -> Iterator[Record]:
     cursor = Cursor(source)
+    iteration = -inf
     while cursor.find_text():
         line, at = cursor.line, cursor.at
         if row := _ROW.match(line, at):
@@ -78,9 +80,11 @@ def _records(source: Source, log: _Log) -> Iterator[Record]:
                 cause = "a second run starts here; give each run a file of its own"
                 raise source.error(cause, cursor.number)
             cursor.at = row.end()
-            scores = finite_scores(
-                zip(("iteration", "posterior", "likelihood", "prior"), row.group(1, 2, 4, 5))
-            )
+            scores = _row_scores(row)
+            previous, iteration = iteration, scores.get("iteration", inf)
+            if iteration < previous:
+                message = "the sample numbers start again here, yet all are read as one run"
+                source.warn(cursor.number, message)
             if record := _announced(cursor, scores):
                 log.samples += 1
                 yield record
@@ -102,6 +106,14 @@ def _records(source: Source, log: _Log) -> Iterator[Record]:
         yield from log.last_run
 
 
+def _row_scores(row: re.Match[str]) -> dict[str, float]:
+    texts = row.group(1, 2, 4, 5)
+    if "," in row[0]:
+        # Java prints decimal commas where the computer's language has them.
+        texts = tuple(text.replace(",", ".") for text in texts)
+    return finite_scores(zip(("iteration", "posterior", "likelihood", "prior"), texts))
+
+
 def _announced(cursor: Cursor, scores: dict[str, float]) -> Record | None:
     """The network that must come next, perhaps after some noise."""
     number, announcement = cursor.number, cursor.line.strip()
@@ -116,7 +128,7 @@ def _announced(cursor: Cursor, scores: dict[str, float]) -> Record | None:
             cause = f"no network follows {excerpt(announcement)}"
             return bad_record(cause, cursor.source.name, announcement, number)
         cursor.skip_line()
-    cursor.warn_of_cut(number)
+    cursor.source.warn_of_cut(number)
     return None
 
 
@@ -144,6 +156,6 @@ def _note(cursor: Cursor, log: _Log) -> None:
             log.kept = int(size[1])
     elif log.samples and not log.is_summarised:
         if text[0].isdigit() and not cursor.line.endswith("\n"):
-            cursor.warn_of_cut(cursor.number)
+            cursor.source.warn_of_cut(cursor.number)
         elif text.endswith(";") and ")" in text:
             cursor.source.warn(cursor.number, f"ignored {excerpt(text)} between two samples")

@@ -25,6 +25,7 @@ _ONE_LEAF = re.compile(
     r"(?:\[[^\[\]]*+\])*+(?::[^\s(),;]*+)?;\s*+$",
     re.IGNORECASE,
 )
+_BARE_WORD = re.compile(r"([^\s\[':;=]++);\s*+")
 _BRACKETED_TITLE = re.compile(r"\([^(),; ]*+ [^(),;]*+\)[^(),;]*+$")
 _BROKEN_NETWORK = re.compile(r"\)[^();]*+;|\(\(|\)\)|\),\(")
 _NETWORK_END = re.compile(r"\)[^\s();]*+;$")
@@ -71,8 +72,18 @@ def _starts_network(cursor: Cursor, follows_one: bool) -> bool:
         return bool(cursor.networks) or not _BRACKETED_TITLE.match(line, at)
     if _COMMENT_LINE.match(line, at) or not _ONE_LEAF.match(line, at):
         return False
-    cursor.source.warn(cursor.number, f"{excerpt(line[at:].strip())} is a network of one leaf")
+    word = _BARE_WORD.fullmatch(line, at)
+    if word and not _may_be_taxon(word[1], cursor.source.head()):
+        return False
+    if word:
+        cursor.source.warn(cursor.number, f"{excerpt(word[0].strip())} is a network of one leaf")
     return True
+
+
+def _may_be_taxon(word: str, head: str) -> bool:
+    """Among networks that have no such leaf, `Title;` is not a network of one leaf."""
+    leaf = rf"[(,]\s*+{re.escape(word)}\s*+[:,)#\[]"
+    return "(" not in head or re.search(leaf, head) is not None
 
 
 def _passed_over(cursor: Cursor, follows_one: bool) -> Record | None:
@@ -85,7 +96,7 @@ def _passed_over(cursor: Cursor, follows_one: bool) -> Record | None:
         if cursor.skip_comment():
             return None
         if cursor.networks and cursor.number == number:
-            cursor.warn_of_cut(number)
+            source.warn_of_cut(number)
             return None
         raise source.error("this comment's '[' is never closed", number, column)
     is_comment = _COMMENT_LINE.match(cursor.line, cursor.at)
@@ -98,7 +109,7 @@ def _passed_over(cursor: Cursor, follows_one: bool) -> Record | None:
             source.warn(number, f"ignored the text after the network: {excerpt(text)}")
             return None
         if not cursor.networks:
-            if "," in text and (")" in text or "(" in text):
+            if ("," in text and (")" in text or "(" in text)) or _BARE_WORD.fullmatch(text):
                 source.warn(number, f"took {excerpt(text)} for a title, not a network")
             return None
         if not cursor.line.endswith("\n"):

@@ -53,6 +53,8 @@ def _records(source: Source) -> Iterator[Record]:
                     f"expected a line of a qpGraph file, not {excerpt(line.strip())}", number
                 )
             continue
+        if keyword == "root" and keyword in seen:
+            graph.fail("a second root; give each graph a file of its own", number)
         seen.add(keyword)
         if keyword == "label":
             labels[words[0], words[1]] = number
@@ -71,7 +73,7 @@ def _records(source: Source) -> Iterator[Record]:
 
 
 def _proportions(words: list[str]) -> list[str]:
-    weights = [number_in(word, "admixture weight") or 0.0 for word in words]
+    weights = [number_in(word.removesuffix("%"), "admixture weight") or 0.0 for word in words]
     if any(weight < 0 for weight in weights):
         raise ValueError("an admixture weight is negative")
     total = sum(weights)

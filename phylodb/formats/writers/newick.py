@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from phylodb.formats.writers.spelling import Spelling
 from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.network.graph import Network
 from phylodb.network.text import number_text, write_newick
 
 # NEXUS has more punctuation than Newick, and reads a bare underscore as a blank.
@@ -15,7 +16,8 @@ _LINE_BREAK = re.compile(r"[\r\n]")
 def newick_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
     spelling = Spelling(_LINE_BREAK, losses)
     for network, weight in samples:
-        view = "[&U] " if network.view == "semidirected" else ""
+        # Unmarked, the one node of `a;` could be taken for a title.
+        view = _view_mark(network) if network.view == "semidirected" or not network.edges else ""
         yield f"{view}{_weight_mark(weight)}{spelling.applied(network).newick}\n"
 
 
@@ -24,10 +26,13 @@ def nexus_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
     spelling = Spelling(_LINE_BREAK, losses)
     yield "#NEXUS\nbegin trees;\n"
     for number, (network, weight) in enumerate(samples, 1):
-        view = "[&U] " if network.view == "semidirected" else "[&R] "
         text = write_newick(spelling.applied(network), _nexus_word)
-        yield f"  tree net{number} = {view}{_weight_mark(weight)}{text}\n"
+        yield f"  tree net{number} = {_view_mark(network)}{_weight_mark(weight)}{text}\n"
     yield "end;\n"
+
+
+def _view_mark(network: Network) -> str:
+    return "[&U] " if network.view == "semidirected" else "[&R] "
 
 
 def _weight_mark(weight: float) -> str:
