@@ -1,15 +1,18 @@
 """Drawings and the report."""
 
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.output import counted
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
-from phylodb.errors import UsageError
+from phylodb.errors import NetworkError, UsageError, excerpt
 
 if TYPE_CHECKING:
+    from phylodb.network.graph import Network
     from phylodb.posterior.sources import SampleOptions
 
 commands = typer.Typer()
@@ -21,6 +24,15 @@ def draw(
     other: Annotated[
         str | None,
         typer.Argument(metavar="[OTHER]", help="A second network, to show beside the first."),
+    ] = None,
+    nth: Annotated[
+        list[int] | None,
+        typer.Option(
+            "--nth",
+            min=1,
+            metavar="N",
+            help="Of a file with several networks, draw the Nth. Give it twice for two of them.",
+        ),
     ] = None,
     output: options.Output = None,
     to: Annotated[
@@ -46,6 +58,7 @@ def draw(
       phylodb draw "((a,(b)#H1:::0.7),(#H1:::0.3,c));"
       phylodb draw examples/query.nwk -o figure.pdf
       phylodb draw examples/query.nwk --view semidirected -o figure.svg
+      phylodb draw examples/posterior-chain1.trees --nth 1 --nth 400
       phylodb draw "((a,b),c);" "(a,(b,c));" --title before --title after -o both.png
     """
     from phylodb.draw import drawing
@@ -55,9 +68,11 @@ def draw(
         raise UsageError(f"a terminal cannot show {to_format.upper()}; name a file with -o")
     if to_format == "text" and lengths:
         raise UsageError("text is never to scale; name a picture with -o, or omit --lengths")
+    if len(nth or [1]) + (other is not None) > 2:
+        raise UsageError("at most two networks are drawn together")
     picture = drawing.draw_network(
-        options.given_network(network),
-        None if other is None else options.given_network(other),
+        *_chosen(network, nth or []),
+        *([] if other is None else [options.given_network(other)]),
         view=view,
         pop_bubbles=pop_bubbles,
         as_written=as_written,
@@ -72,6 +87,16 @@ def draw(
         print(picture.text())
     else:
         sys.stdout.buffer.write(picture.render(to_format))
+
+
+def _chosen(text: str, places: list[int]) -> list["Network"]:
+    networks = options.given_networks(text)
+    held = f"{excerpt(Path(text).name)} holds {counted(len(networks), 'network')}"
+    if not places and len(networks) > 1:
+        raise NetworkError(f"{held}; choose one, as with --nth 1")
+    if max(places, default=1) > len(networks):
+        raise NetworkError(f"{held}, too few for --nth {max(places, default=1)}")
+    return [networks[place - 1] for place in places or [1]]
 
 
 @commands.command()

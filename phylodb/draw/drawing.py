@@ -17,6 +17,7 @@ from phylodb.network.normal import Form, chosen_form, normalised
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from phylodb.draw.backbone import Ranks
     from phylodb.draw.layout import Layout
 
 DRAWING_FORMATS = ("svg", "pdf", "png", "text")
@@ -70,19 +71,23 @@ class Drawing:
 
     @cached_property
     def _laid_out(self) -> list[tuple[Panel, "Layout"]]:
-        layouts: list[Layout] = []
-        for panel in self._panels:
-            ranks = layouts[0].ranks if layouts else {}
-            if panel.network.view == "rooted":
-                from phylodb.draw.rooted import rooted_layout
-
-                layouts.append(rooted_layout(panel.network, ranks, self._lengths))
-            else:
-                from phylodb.draw.circular import circular_layout
-
-                layouts.append(circular_layout(panel.network, ranks))
+        layouts = [self._layout(self._panels[0], {})]
+        if len(self._panels) == 2:
+            layouts.append(self._layout(self._panels[1], layouts[0].ranks))
+            # Where the second cannot follow the first's order of taxa, the first may follow it.
+            if layouts[1].ranks != layouts[0].ranks:
+                layouts[0] = self._layout(self._panels[0], layouts[1].ranks)
         room = ROOM_FOR_TWO_LABELS if any(panel.is_crowded for panel in self._panels) else 1
         return [(panel, layout.enlarged(room)) for panel, layout in zip(self._panels, layouts)]
+
+    def _layout(self, panel: Panel, ranks: "Ranks") -> "Layout":
+        if panel.network.view == "rooted":
+            from phylodb.draw.rooted import rooted_layout
+
+            return rooted_layout(panel.network, ranks, self._lengths)
+        from phylodb.draw.circular import circular_layout
+
+        return circular_layout(panel.network, ranks)
 
     def __str__(self) -> str:
         return self.text()

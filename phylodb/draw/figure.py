@@ -105,11 +105,16 @@ class _Painter:
             return INK
         return VERMILION if self.panel.is_minor(edge) else BLUE
 
-    def _names(self) -> None:
+    def _name_places(self) -> Points:
+        """To scale, names stand in one column, where no link can cross them."""
         ends = self.layout.points.copy()
         if self.layout.scale:
-            # Names stand in one column, where no link can cross them.
             ends.real = ends.real.max()
+        return ends
+
+    def _names(self) -> None:
+        ends = self._name_places()
+        if self.layout.scale:
             leaders = [np.array([self.layout.points[n], ends[n]]) for n in self.layout.headings]
             self._lines(leaders, LEADER, 0.6, linestyles=[DOTS], zorder=0)
         for leaf, heading in self.layout.headings.items():
@@ -141,12 +146,18 @@ class _Painter:
         placer = LabelPlacer(self.layout.routes)
         for hybrid in self.network.hybrids:
             placer.reserve(self.layout.points[hybrid], 8 + 8j)
+        ends = self._name_places()
         for leaf, heading in self.layout.headings.items():
-            placer.reserve(self.layout.points[leaf] + 12 * heading, 18 + 10j)
+            placer.reserve(ends[leaf] + 12 * heading, 18 + 10j)
+        leaders = []
         # Short edges have the least choice, so they choose first.
         for route, text, colour in sorted(wanted, key=lambda w: abs(w[0][-1] - w[0][0])):
             size = complex(text_width(text, LABEL_SIZE), LABEL_SIZE * 0.8)
-            self._text(placer.place(route, size), text, LABEL_SIZE, colour, side=0)
+            centre, leader = placer.place(route, size)
+            self._text(centre, text, LABEL_SIZE, colour, side=0)
+            if leader is not None:
+                leaders.append(leader)
+        self._lines(leaders, LEADER, 0.5, zorder=0)
 
     def _text(
         self, place: complex, text: str, size: float, colour: str, side: int = 1, along: complex = 1

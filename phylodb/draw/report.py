@@ -1,7 +1,9 @@
 """A posterior as one HTML file that loads nothing else."""
 
 import os
-from pathlib import Path
+from dataclasses import replace
+from itertools import count
+from pathlib import PurePath
 from typing import Unpack
 
 from markupsafe import Markup
@@ -30,12 +32,14 @@ def report(
     It has the `top` topologies drawn, frequencies, support, convergence, traces, and a map.
     """
     data = report_data(sources, top=top, credible=credible, **options)
-    chains = data.summary.chains
+    names = _short_names([chain.name for chain in data.summary.chains])
+    chains = [replace(chain, name=name) for chain, name in zip(data.summary.chains, names)]
     traces = trace_charts(data.traces, data.map.metric)
     template = environment().get_template("report.html")
     html = template.render(
-        title=title or Path(chains[0].name).name + (" and others" if len(chains) > 1 else ""),
+        title=title or names[0] + (" and others" if len(chains) > 1 else ""),
         data=data,
+        summary=replace(data.summary, chains=chains),
         drawings=[_drawing(n, data.summary.form == "as-written") for n in data.networks],
         traces={label: picture(svg, f"Trace of {label}") for label, svg in traces.items()},
         map=picture(map_chart(data.map), "Map of the topologies"),
@@ -46,6 +50,13 @@ def report(
         with replacing(output) as stream:
             stream.write(html)
     return html
+
+
+def _short_names(paths: list[str]) -> list[str]:
+    """A report is passed on, so it keeps only the folders that tell its files apart."""
+    parts = [PurePath(path).parts for path in paths]
+    kept = next(n for n in count(1) if len({each[-n:] for each in parts}) == len(set(parts)))
+    return [str(PurePath(*each[-kept:])) for each in parts]
 
 
 def _drawing(network: Network, as_written: bool) -> Markup | str:

@@ -1,5 +1,6 @@
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 from random import Random
 from xml.etree import ElementTree
 
@@ -113,6 +114,28 @@ def test_the_figure_holds_all_its_text():
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
 
 
+def test_labels_of_short_edges_do_not_collide():
+    hybrids = (
+        "((a:0,(b:0)#H1:0:0.9:0.7):0:0.8,((#H1:0:0.6:0.3,(c:0)#H2:0::0.6):0:0.5,#H2:0::0.4):0:0.7)"
+    )
+    figure = draw_network(f"({hybrids}:1:0.99,(d:0,e:0):0.001:0.55);", lengths=True).figure()
+    boxes = [text.get_window_extent().padded(-1.5) for text in figure.axes[0].texts]
+    assert len(boxes) == 15
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_pair_shares_an_order_of_taxa_that_suits_both():
+    pair = (
+        "((((A,B),(C)#H1),(((#H1,D),E),F)),G);",
+        "((((A,B),(C)#H1),(((#H1,D),E),(F)#H2)),(#H2,G));",
+    )
+    texts = draw_network(*pair).figure().axes[0].texts
+    left, right = (
+        sorted(half, key=lambda t: t.get_position()[1]) for half in (texts[:7], texts[7:])
+    )
+    assert [text.get_text() for text in left] == [text.get_text() for text in right]
+
+
 def test_differences_are_the_nodes_without_an_equal():
     assert differences("(((a,b),c),d);", "((a,(b,c)),d);") == [["ab"], ["bc"]]
     assert differences("((a,b),c);", "((a,b),d);") == [["abc", "c"], ["abd", "d"]]
@@ -169,6 +192,17 @@ def test_the_command_prints_text(cli):
     assert cli("draw", HYBRID).out == draw_network(HYBRID).text() + "\n"
     assert "scale" in cli("draw", HYBRID, "--lengths", code=2).err
     assert "a" in texts(cli("draw", HYBRID, "--to", "svg").out)
+
+
+def test_the_command_chooses_among_the_networks_of_a_file(cli):
+    texts = "((a,b),c);", "((a,c),b);", "((b,c),a);"
+    file = "\n".join(texts)
+    assert cli("draw", "-", "--nth", "2", stdin=file).out == cli("draw", texts[1]).out
+    pair = cli("draw", "-", "--nth", "3", "--nth", "1", stdin=file)
+    assert pair.out == cli("draw", texts[2], texts[0]).out
+    assert "3 networks; choose one, as with --nth 1" in cli("draw", "-", stdin=file, code=1).err
+    assert "too few for --nth 4" in cli("draw", "-", "--nth", "4", stdin=file, code=1).err
+    assert "at most two" in cli("draw", *texts[:2], "--nth", "1", "--nth", "1", code=2).err
 
 
 def test_the_order_of_writing_does_not_show():

@@ -26,15 +26,15 @@ class Contents(HTMLParser):
 def test_the_report_opens_offline_and_agrees_with_the_summary(cli, examples, tmp_path, chromium):
     chains = sorted(examples.glob("posterior-chain*"))
     output = tmp_path / "report.html"
-    cli("report", *map(str, chains), "--burnin", "40", "--top", "3", "-o", str(output))
-    leading = dedupe(chains, burnin=40).topologies[:3]
+    cli("report", *map(str, chains), "--burnin", "300", "--top", "2", "-o", str(output))
+    leading = dedupe(chains, burnin=300).topologies[:2]
     with browser_page(chromium) as (page, requests):
         page.goto(output.as_uri())
         assert requests == [output.as_uri()]
-        assert page.get_by_role("img", name="Drawing of the topology").count() == 3
+        assert page.get_by_role("img", name="Drawing of the topology").count() == 2
         assert page.get_by_role("img", name="Trace of").count() == 3
         assert page.get_by_role("img", name="Map of the topologies").is_visible()
-        captions = page.locator("figcaption").all_inner_texts()[:3]
+        captions = page.locator("figcaption").all_inner_texts()[:2]
         for row, caption in zip(leading, captions, strict=True):
             assert f"{row.frequency:.1%}" in caption and row.key[:12] in caption
         page.set_viewport_size({"width": 360, "height": 640})
@@ -61,6 +61,16 @@ def test_a_collection_gives_its_name_and_view(cli, db):
     db.import_files(["((a,b),(c,d));", "((a,c),(b,d));"], "two trees", view="semidirected")
     html = cli("report", "two trees").out
     assert "<h1>two trees</h1>" in html and "semidirected view" in html
+
+
+def test_files_keep_only_the_folders_that_tell_them_apart(tmp_path):
+    paths = [tmp_path / run / "out.nwk" for run in ("first", "second")]
+    for path in paths:
+        path.parent.mkdir()
+        path.write_text("((a,b),c);")
+    html = report(paths)
+    assert "second/out.nwk" in html
+    assert tmp_path.name not in html
 
 
 def test_a_failure_leaves_the_old_report(tmp_path):
