@@ -108,6 +108,14 @@ def test_the_same_network_in_the_other_view_is_only_pointed_out(archive):
         archive.add("[&U](a,b,(c,d));", title="again")
 
 
+@pytest.mark.filterwarnings("error")
+def test_similar_taxa_are_pointed_out_once(archive):
+    archive.add("((a,b),c);", title="t")
+    with pytest.warns(PhylodbWarning, match="'A' and 'a' differ only by case"):
+        archive.add("((A,b),c);", title="t")
+    assert archive.revise("PN000002", title="u", reason="r").version == 2
+
+
 def test_a_version_keeps_its_meaning(archive, db):
     first = archive.add(TREE, title="t", year=2020, doi="10.1/x", metadata={"a": 1, "b": 2})
     second = archive.revise(

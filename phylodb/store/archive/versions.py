@@ -49,8 +49,11 @@ def require_new(connection: Connection, version: Version) -> None:
 
 
 def warn_of_similar_taxa(connection: Connection, versions: Iterable[Version]) -> None:
+    """Only of names that are new, or every later revision would repeat the warning."""
     taxa = {taxon for version in versions for taxon in version.submission.network.taxa}
-    warn_of_similar_names(taxa, stored_taxa(connection))
+    known = stored_taxa(connection)
+    if new := taxa.difference(known):
+        warn_of_similar_names(new, known)
 
 
 def store_versions(
