@@ -74,6 +74,8 @@ def find(
         note = "it is stored with another root: try --view semidirected"
     elif not matches and topology.has_parallel_edges and stored_as(view, "popped"):
         note = "it is stored without its parallel edges: try --pop-bubbles"
+    elif not matches and stored_as(view, "as-written"):
+        note = "it is stored as it is written: try --as-written"
     entries = [entry for match in matches for entry in match.entries]
     return Lookup(topology, view, by, bool(matches), _pooled(matches), entries, matches, note)
 

@@ -54,6 +54,8 @@ def test_find_points_to_the_view_or_form_that_would_match(db):
     db.import_files("((a,b),(c,d));", "trees")
     assert "--view semidirected" in db.find("(((a,b),c),d);").note
     assert "--pop-bubbles" in db.find("((a,((b)#H1,#H1)),(c,d));").note
+    db.import_files("(((a),b),c);", "written", as_written=True)
+    assert "--as-written" in db.find("(((a),b),c);").note
 
 
 def test_a_key_names_its_topology_in_any_form(db):
