@@ -10,6 +10,7 @@ import typer
 from phylodb.cli import options
 from phylodb.cli.flag_groups import with_flags
 from phylodb.errors import UsageError
+from phylodb.identifiers import names_stored_network
 
 if TYPE_CHECKING:
     from phylodb.network.graph import Network, View
@@ -37,7 +38,7 @@ with_identity = with_flags(_identity_flags)
 
 def compared_network(text: str) -> "Network":
     """As `given_network`, but a key or an accession means the topology that it does in `find`."""
-    if not options.names_stored_network(text):
+    if not names_stored_network(text):
         return options.given_network(text)
     with options.open_database() as database, database.reading() as connection:
         from phylodb.compare.given import one_network
@@ -50,7 +51,7 @@ def compared_network(text: str) -> "Network":
 def compared_networks(arguments: list[str]) -> list["Network"]:
     networks = []
     for text in arguments:
-        stored = options.names_stored_network(text)
+        stored = names_stored_network(text)
         networks += [compared_network(text)] if stored else options.given_networks(text)
     return networks
 

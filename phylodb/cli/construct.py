@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.compared import compared_network
+from phylodb.cli.compared import compared_network, printing_to
 from phylodb.cli.output import print_json, print_line, show
 from phylodb.errors import UsageError
 
@@ -49,6 +49,7 @@ def generate(
         int | None, typer.Option("--seed", metavar="S", help="Make the draws repeatable.")
     ] = None,
     json: options.Json = False,
+    output: options.Output = None,
 ) -> None:
     """Write every network of a class, or random ones, one extended Newick a line.
 
@@ -65,11 +66,12 @@ def generate(
     if not (wanted := names or leaves):
         raise UsageError("give the number of leaves with --leaves, or their names with --taxa")
     texts = generate_newick(network_class, wanted, hybrids=hybrids, random=random, seed=seed)
-    if json:
-        _stream_json(texts)
-        return
-    for text in texts:
-        print_line(text)
+    with printing_to(output):
+        if json:
+            _stream_json(texts)
+            return
+        for text in texts:
+            print_line(text)
 
 
 @commands.command()

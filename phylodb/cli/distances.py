@@ -12,6 +12,8 @@ from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
     from phylodb.compare.comparison import DistanceOptions
+    from phylodb.compare.distance import Distance
+    from phylodb.compare.matrix import DistanceMatrix
 
 commands = typer.Typer()
 
@@ -97,7 +99,7 @@ def distance(
     print_fields(
         [
             ("distance", f"{value:.10g}" if isinstance(value, float) else value),
-            ("metric", result.metric + (", weighted by edge lengths" if result.weighted else "")),
+            ("metric", _metric_in_full(result)),
             ("view", result.view),
             ("isomorphic", result.isomorphic),
             ("unshared taxa", result.unshared_taxa or None),
@@ -138,6 +140,22 @@ def matrix(
             return
         for line in result.phylip_lines() if phylip else result.tsv_lines():
             print(line)
-    notice(f"{counted(len(result.keys), 'network')}; {result.metric}; {result.view} view")
+    notice(f"{counted(len(result.keys), 'network')}; {_metric_in_full(result)}; {result.view} view")
     if result.non_isomorphic_zeros:
         notice(f"not isomorphic, yet at distance 0: {counted(result.non_isomorphic_zeros, 'pair')}")
+
+
+def _metric_in_full(result: "Distance | DistanceMatrix") -> str:
+    """The metric's name, and every option that changes its scale."""
+    parts = [result.metric]
+    if result.weighted:
+        parts.append("weighted by edge lengths")
+    if result.norm == 2:
+        parts.append("Euclidean")
+    if result.normalise:
+        parts.append(f"normalised as {result.normalise}")
+    if result.penalty is not None:
+        parts.append("on shared taxa")
+    if result.penalty:
+        parts.append(f"plus {result.penalty:g} for each other taxon")
+    return ", ".join(parts)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from os import PathLike
 
 from phylodb.compare.metrics import require_rooted
 from phylodb.errors import UsageError, require_choice
@@ -33,7 +32,7 @@ def one_network(given: NetworkLike, own_form: Form | None = None) -> Network:
 
 
 def all_networks(given: NetworkLike | Iterable[NetworkLike]) -> list[Network]:
-    sources = [given] if isinstance(given, Network | Topology | str | PathLike) else given
+    sources = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     networks: list[Network] = []
     for source in sources:
         networks += [one_network(source)] if isinstance(source, Topology) else networks_from(source)

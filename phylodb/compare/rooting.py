@@ -20,10 +20,10 @@ def reroot(
 
     Lengths and gammas are kept. No root can lie below a hybrid, so such an outgroup is refused.
     """
-    names = [outgroup] if isinstance(outgroup, str) else outgroup
+    names = [outgroup] if isinstance(outgroup, str | int) else outgroup
     given = one_network(network)
     form = form_for(given, chosen_form(pop_bubbles, as_written))
-    return rerooted(given, [taxon_name(name) for name in names], form)
+    return rerooted(given, [taxon_name(str(name)) for name in names], form)
 
 
 def partners(

@@ -99,7 +99,7 @@ def _checked(
     require_size(2 * (count + most) - 1, 2 * count + 3 * most - 2)
     if isinstance(leaves, int):
         return network_class, [str(number + 1) for number in range(leaves)]
-    taxa = list(map(taxon_name, leaves))
+    taxa = [taxon_name(str(name)) for name in leaves]
     if not all(taxa):
         raise UsageError("a taxon has no name")
     if repeated := [taxon for taxon, times in Counter(taxa).items() if times > 1]:

@@ -165,3 +165,11 @@ def test_partners_are_the_rootings_of_one_network(cli):
     unrooted = {topology_of(parse(one["newick"]), "semidirected") for one in found}
     assert unrooted == {topology_of(parse(UNROOTED), "semidirected")}
     assert cli("partners", UNROOTED).out.split() == [one["newick"] for one in found]
+
+
+def test_the_output_says_what_changed_the_scale(cli):
+    pair = "((a,b),c);", "((a,x),(b,c));"
+    scaled = "mu, normalised as tree, on shared taxa, plus 0.5 for each other taxon"
+    assert scaled in cli("distance", *pair, "--normalise", "tree", "--penalty", "0.5").out
+    flags = "--metric", "nodal", "--norm", "2", "--shared-taxa"
+    assert "nodal, Euclidean, on shared taxa;" in cli("matrix", *pair, *flags).err

@@ -124,3 +124,9 @@ def test_the_example_query_leads_each_chain(examples, chain):
     summary = dedupe(examples / chain)
     assert summary.samples == 400
     assert summary.topologies[0].topology == topologies((examples / "query.nwk").read_text())[0]
+
+
+def test_generate_writes_a_file(cli, tmp_path):
+    path = tmp_path / "trees.nwk"
+    assert cli("generate", "tree", "--leaves", "4", "-o", str(path)).out == ""
+    assert path.read_text() == cli("generate", "tree", "--leaves", "4").out
