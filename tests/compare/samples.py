@@ -1,10 +1,7 @@
 """Networks for the tests of distances."""
 
-from functools import cache
 from random import Random
 
-from phylodb.construct.generation import generate
-from phylodb.network.topology import topology_of
 from tests.networks import random_network, with_values
 
 # Figure 1 of "On Nakhleh's latest metric", rebuilt from its Table 1.
@@ -17,8 +14,3 @@ def on_the_same_taxa(seed, count, leaves=4, hybrids=3, **options):
         with_values(random_network(rng, leaves, rng.randint(0, hybrids), **options), rng)
         for _ in range(count)
     ]
-
-
-@cache
-def whole_class(name, leaves):
-    return [topology_of(network) for network in generate(name, leaves)]

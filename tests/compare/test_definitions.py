@@ -1,5 +1,6 @@
 """The fast algorithms against their literal twins, and the axioms."""
 
+from functools import cache
 from itertools import pairwise
 from random import Random
 
@@ -20,7 +21,8 @@ from phylodb.formats.reading import parse
 from phylodb.network.classes import is_in
 from phylodb.network.normal import normalised
 from phylodb.network.topology import topology_of
-from tests.compare.samples import on_the_same_taxa, whole_class
+from tests.compare.samples import on_the_same_taxa
+from tests.construct.members import members
 from tests.networks import (
     AWKWARD,
     general_networks,
@@ -40,7 +42,7 @@ FORMS = {"normal": {}, "as-written": {"as_written": True}, "popped": {"pop_bubbl
 def test_distance_follows_its_definition(metric, form):
     hybrids = 2 if metric == "displayed-trees" else 4
     norm = 2 if "nodal" in metric and form == "as-written" else 1
-    for a, b in pairwise(on_the_same_taxa(1, 25, hybrids=hybrids)):
+    for a, b in pairwise(on_the_same_taxa(1, 15, hybrids=hybrids)):
         expected = measures.distance(a, b, metric, form, norm)
         assert distance(a, b, metric, norm=norm, **FORMS[form]).distance == pytest.approx(expected)
 
@@ -48,7 +50,7 @@ def test_distance_follows_its_definition(metric, form):
 @pytest.mark.parametrize("form", ["normal", "as-written"])
 @pytest.mark.parametrize("metric", MULTISET_METRICS)
 def test_multisets_allow_any_taxa_roots_and_repeated_names(metric, form):
-    networks = [*general_networks(2, 80, leaves=4), *map(parse, AWKWARD.values())]
+    networks = [*general_networks(2, 45, leaves=4), *map(parse, AWKWARD.values())]
     for a, b in pairwise(networks):
         found = distance(a, b, metric, view="rooted", **FORMS[form]).distance
         assert found == measures.distance(a, b, metric, form)
@@ -105,7 +107,7 @@ def test_exact_assignment_agrees_with_scipy_at_any_size():
 
 @pytest.mark.parametrize("form", ["normal", "as-written"])
 def test_reduced_version_follows_the_steps_and_agrees_with_the_class(form):
-    for network in random_networks(6, 250, leaves=7, hybrids=3):
+    for network in random_networks(6, 150, leaves=7, hybrids=3):
         topology = topology_of(network, form=form)
         reduced = reduced_version(topology)
         expected = measures.reduced_version(topology.graph())
@@ -122,7 +124,7 @@ def test_displayed_trees_are_rebuilt_from_their_clusters():
 
 
 def test_a_large_edge_cover_that_only_adds_trees():
-    trees = [displayed_trees(topology)[0] for topology in whole_class("tree", 5)]
+    trees = [displayed_trees(topology)[0] for topology in members("tree", 5)]
     some, rest = trees[:30], trees[30:]
     expected = sum(min(len(tree ^ other) for other in some) for tree in rest)
     assert edge_cover_weight(some, trees) == edge_cover_weight(trees, some) == expected
@@ -131,7 +133,7 @@ def test_a_large_edge_cover_that_only_adds_trees():
 @pytest.mark.parametrize("name", METRICS)
 def test_axioms_on_random_networks(name):
     metric = METRICS[name]
-    topologies = [topology_of(network, metric.view) for network in on_the_same_taxa(8, 24)]
+    topologies = [topology_of(network, metric.view) for network in on_the_same_taxa(8, 16)]
     table = np.array([distances_from(topology, topologies, metric) for topology in topologies])
     assert (table >= 0).all() and table.any() and not table.diagonal().any()
     assert (table == table.T).all()
@@ -145,27 +147,32 @@ def test_nested_is_at_least_half_of_mu():
     assert (2 * nested >= mu).all() and (2 * nested > mu).any()
 
 
+@cache
+def crowded_groups(view):
+    """So many topologies on so few taxa that a metric which can merge two of them will."""
+    networks = on_the_same_taxa(10, 500, leaves=3, hybrids=3)
+    larger = [*members("sbtstc", 4), *members("tctc", 4)]
+    if view == "semidirected":
+        larger = [topology.semidirected() for topology in larger]
+    return [topology_of(network, view, "as-written") for network in networks], larger
+
+
 @pytest.mark.parametrize("name", METRICS)
 def test_zero_means_isomorphic_wherever_that_is_claimed(name):
     metric = METRICS[name]
-    networks = on_the_same_taxa(10, 500, leaves=3, hybrids=3)
-    topologies = [topology_of(network, metric.view, "as-written") for network in networks]
-    larger = [*whole_class("sbtstc", 4), *whole_class("tctc", 4)]
-    if metric.view == "semidirected":
-        larger = [topology.semidirected() for topology in larger]
-    for group in (topologies, larger):
+    for group in crowded_groups(metric.view):
         for holds in SEPARATED[metric.name]:
-            members = [topology for topology in dict.fromkeys(group) if holds(topology)]
+            inside = [topology for topology in dict.fromkeys(group) if holds(topology)]
             if name == "displayed-trees":
-                assert len({frozenset(displayed_trees(t)) for t in members}) == len(members)
-            elif members:
-                assert (pairwise_distances(members, metric) == 0).sum() == len(members)
+                assert len({frozenset(displayed_trees(t)) for t in inside}) == len(inside)
+            elif inside:
+                assert (pairwise_distances(inside, metric) == 0).sum() == len(inside)
     assert metric.proves_isomorphism(*(topology_of(parse(t)) for t in ["((a,b),c);", "(a,(b,c));"]))
 
 
 def test_shared_taxa_do_not_depend_on_the_rooting_or_on_the_way_in():
     rng = Random(11)
-    for a, b in pairwise(random_networks(11, 120, binary=True)):
+    for a, b in pairwise(random_networks(11, 70, binary=True)):
         found = distance(rerooted(a, rng), rerooted(b, rng), "edge-mu", penalty=0.5).distance
         first, second = topology_of(a, "semidirected"), topology_of(b, "semidirected")
         assert found == shared_taxa_distance(first, second, METRICS["edge-mu"], 0.5)

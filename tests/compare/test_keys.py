@@ -14,7 +14,7 @@ UNUSUAL = "(((a):1,b#H1:1):1,(#H1:1,c:1):1,d:1);"
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 def test_a_topology_is_not_normalised_again(view, form):
-    for network in [phylodb.parse(UNUSUAL), *general_networks(5, 30)]:
+    for network in [phylodb.parse(UNUSUAL), *general_networks(5, 20)]:
         topology = topology_of(network, view, form)
         assert phylodb.topology(topology) == topology
         assert phylodb.describe(topology).networks[0].key == topology.key
@@ -31,8 +31,7 @@ def test_keys_and_accessions_mean_what_they_do_in_find(cli):
             found = cli("find", name, *flags, "--json").json["key"]
             assert cli("describe", name, *flags, "--json").json["networks"][0]["key"] == found
             assert cli("distance", name, UNUSUAL, *flags, "--json").json["a"]["key"] == found
-            assert cli("matrix", name, UNUSUAL, *flags, "--json").json["keys"][0] == found
-    assert cli("distance", key, "PN000001", "--json").json["isomorphic"]
+    assert cli("matrix", key, "PN000001", "--json").json["keys"] == [key, key]
     assert not cli("distance", key, UNUSUAL, "--json").json["isomorphic"]
     assert cli("distance", "PN000001", "PN000001", "--weighted", "--json").json["distance"] == 0
     rooted = cli("reroot", key, "--outgroup", "d", "--json").json

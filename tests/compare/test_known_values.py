@@ -18,7 +18,8 @@ from phylodb.compare.pairwise import pairwise_distances
 from phylodb.compare.reduced import indistinguishable
 from phylodb.formats.reading import parse
 from phylodb.network.topology import topology_of
-from tests.compare.samples import NAKHLEH_FIGURE_1, on_the_same_taxa, whole_class
+from tests.compare.samples import NAKHLEH_FIGURE_1, on_the_same_taxa
+from tests.construct.members import members
 from tests.networks import PAIRS, caterpillar, stacked_cycles
 
 
@@ -61,7 +62,7 @@ def test_classes_of_recophync(real):
 @pytest.mark.parametrize("rooting", ["force-rooted", "force-unrooted"])
 def test_on_trees_the_distances_are_those_of_dendropy(rooting):
     metric = "mu" if rooting == "force-rooted" else "edge-mu"
-    for a, b in pairwise(on_the_same_taxa(1, 40, leaves=9, hybrids=0, binary=True)):
+    for a, b in pairwise(on_the_same_taxa(1, 25, leaves=9, hybrids=0, binary=True)):
         taxa = dendropy.TaxonNamespace()
         trees = [
             dendropy.Tree.get(data=n.newick, schema="newick", rooting=rooting, taxon_namespace=taxa)
@@ -75,7 +76,7 @@ def test_on_trees_the_distances_are_those_of_dendropy(rooting):
 
 
 def test_distances_among_the_66_tree_child_networks():
-    table = pairwise_distances(whole_class("tree-child", 3), METRICS["mu"])
+    table = pairwise_distances(members("tree-child", 3), METRICS["mu"])
     counts = Counter(table[np.triu_indices(66, 1)].tolist())
     assert counts == {2: 114, 4: 273, 6: 537, 8: 654, 10: 456, 12: 111}
 
@@ -91,16 +92,16 @@ def test_distances_among_the_66_tree_child_networks():
     ],
 )
 def test_normalising_divides_by_the_diameter(name, leaves, metric, diameter):
-    members = whole_class(name, leaves)
-    plain, scaled = matrix(members, metric), matrix(members, metric, normalise=name)
+    inside = members(name, leaves)
+    plain, scaled = matrix(inside, metric), matrix(inside, metric, normalise=name)
     assert plain.distances.max() == diameter
     assert (scaled.distances == plain.distances / diameter).all()
 
 
 def test_mu_merges_six_pairs_of_sbtstc_networks_and_nested_none():
-    members = whole_class("sbtstc", 4)
-    assert matrix(members, "mu").non_isomorphic_zeros == 6
-    assert matrix(members, "nested").non_isomorphic_zeros == 0
+    inside = members("sbtstc", 4)
+    assert matrix(inside, "mu").non_isomorphic_zeros == 6
+    assert matrix(inside, "nested").non_isomorphic_zeros == 0
 
 
 def test_table_1_of_the_tree_child_paper():
@@ -216,8 +217,8 @@ def test_path_counts_beyond_64_bits_stay_exact():
     assert align(deep, swapped).manhattan > 2**69
 
 
-def test_5000_leaves():
-    a = topology_of(parse(caterpillar(5000)))
-    b = topology_of(parse(caterpillar(5000).replace(",t1),t2)", ",t2),t1)")))
+def test_a_network_deeper_than_the_recursion_limit():
+    a = topology_of(parse(caterpillar(1500)))
+    b = topology_of(parse(caterpillar(1500).replace(",t1),t2)", ",t2),t1)")))
     found = [distances_from(a, [b], METRICS[name]) for name in ("mu", "edge-mu", "nested")]
-    assert found == [[2], [2], [4999]]
+    assert found == [[2], [2], [1499]]

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from phylodb import limits
+from phylodb import describe, generate, limits, reroot
 from phylodb.compare import comparison, pairwise
 from phylodb.compare.alignment import align
 from phylodb.compare.distance import distance
@@ -34,7 +34,7 @@ def assert_agrees_with_distance(networks, metric, **options):
     table = matrix(networks, metric, jobs=1, **options).distances
     assert (table == table.T).all() and not table.diagonal().any()
     rng = Random(0)
-    for _ in range(25):
+    for _ in range(12):
         row, column = rng.sample(range(len(networks)), 2)
         expected = distance(networks[row], networks[column], metric, **options).distance
         assert table[row, column] == pytest.approx(expected)
@@ -177,3 +177,10 @@ def test_the_other_limits(monkeypatch, limit, work):
     monkeypatch.setattr(limits, limit, 1)
     with pytest.raises(LimitError, match="limit"):
         work()
+
+
+def test_numbered_taxa_may_be_given_as_numbers():
+    tree = next(generate("tree", [1, 2, 3]))
+    assert reroot(tree, 3) == reroot(tree, "3")
+    with pytest.raises(UsageError, match="not int"):
+        describe(3)

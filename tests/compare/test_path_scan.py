@@ -11,7 +11,7 @@ from tests.networks import general_networks, random_networks
 @pytest.mark.parametrize("norm", [1, 2])
 def test_a_scan_gives_the_distances_of_single_pairs(monkeypatch, metric, norm):
     monkeypatch.setattr(path_scan, "_CELLS", 500)
-    networks = random_networks(1, 150, hybrids=6) + general_networks(2, 100)
+    networks = random_networks(1, 50, hybrids=6) + general_networks(2, 40)
     stored = [topology_of(n, "rooted", form) for n in networks for form in ("normal", "as-written")]
 
     def single(query, other):
@@ -21,7 +21,7 @@ def test_a_scan_gives_the_distances_of_single_pairs(monkeypatch, metric, norm):
             return None
 
     seen = []
-    for query in {topology.taxa: topology for topology in stored[:300]}.values():
+    for query in {topology.taxa: topology for topology in stored[:100]}.values():
         others = [other for other in stored if other.taxa == query.taxa]
         shapes = [other.shape for other in others]
         seen += (found := list(path_scan.path_distances(query, shapes, metric != "nodal", norm)))

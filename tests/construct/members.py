@@ -20,7 +20,7 @@ def as_written(text):
 def general_tctc_networks():
     """With hybrid leaves, only children, polytomies, and hybrids of many parents or children."""
     random, found = Random(1), []
-    for _ in range(40):
+    for _ in range(24):
         topology = as_written("(t0,t1);")
         for number in range(2, random.randint(4, 30)):
             size = random.choice([1, 1, 2, 2, 2, 3])

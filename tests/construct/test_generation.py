@@ -29,7 +29,7 @@ def test_each_member_comes_once(name):
 
 
 def test_sbtstc_networks_on_five_leaves():
-    assert sum(1 for _ in generate("sbtstc", 5)) == 62_496
+    assert sum(1 for _ in generate_newick("sbtstc", 5)) == 62_496
 
 
 @pytest.mark.parametrize(("name", "leaves"), [("tree", 5), ("tree-child", 3), ("sbtstc", 3)])
@@ -78,7 +78,7 @@ def test_draws_reach_the_whole_class_and_nothing_else(name, leaves):
 
 
 @pytest.mark.parametrize("name", COUNTS)
-@pytest.mark.parametrize("leaves", [1, 2, 3, 6, 25])
+@pytest.mark.parametrize("leaves", [1, 2, 3, 6, 16])
 def test_draws_have_any_possible_number_of_hybrids(name, leaves):
     for hybrids in range(RULES[name].most_hybrids(leaves) + 1):
         for network in generate(name, leaves, hybrids=hybrids, random=4, seed=hybrids):

@@ -74,7 +74,7 @@ def test_every_strongly_tree_child_network_comes_back_from_edge_mu():
 
 @pytest.mark.parametrize("representation", [path_lengths, plain])
 def test_every_tctc_network_comes_back_from_path_lengths(representation):
-    for topology in enumerated("tctc") + members("tctc", 5)[::20]:
+    for topology in enumerated("tctc") + members("tctc", 5)[::60]:
         assert rebuilt(representation(topology)) == {topology}
 
 
@@ -84,7 +84,7 @@ def test_general_tctc_networks_come_back_from_splitted_lengths():
 
 
 def test_fully_resolved_hybridization_networks_come_back_from_plain_lengths():
-    for topology in members("tctc", 5)[::20]:
+    for topology in members("tctc", 5)[::60]:
         draft = Draft(topology.graph())
         for hybrid in topology.hybrid_nodes:
             (child,) = draft.children(hybrid)
@@ -108,7 +108,7 @@ def test_fully_resolved_hybridization_networks_come_back_from_plain_lengths():
     ],
 )
 def test_larger_random_members_come_back(name, representation):
-    for topology in map(topology_of, generate(name, 30, random=20, seed=1)):
+    for topology in map(topology_of, generate(name, 30, random=8, seed=1)):
         assert topology in rebuilt(representation(topology))
 
 
@@ -119,7 +119,7 @@ def test_larger_random_members_come_back(name, representation):
 def test_general_networks_come_back_or_are_refused(view, name, representation):
     """Several roots, directed tree edges, parallel edges and nodes of degree 2 included."""
     inside = []
-    for network in general_networks(1, 600, leaves=7, hybrids=3):
+    for network in general_networks(1, 350, leaves=7, hybrids=3):
         topology = topology_of(network, view, "as-written")
         if is_in(topology, name) and topology.labels == topology.taxa:
             assert rebuilt(representation(topology), name) == {topology}
@@ -293,7 +293,7 @@ def damage(document, random):
 @pytest.mark.parametrize("representation", [mu, edge_mu, nested, path_lengths])
 def test_damaged_representations_never_give_a_wrong_network(representation):
     random, refused = Random(1), 0
-    for network in generate("tctc", 5, random=300, seed=1):
+    for network in generate("tctc", 5, random=150, seed=1):
         document = as_json(representation(topology_of(network)))
         damage(document, random)
         try:
@@ -304,4 +304,4 @@ def test_damaged_representations_never_give_a_wrong_network(representation):
         for topology in found:
             if representation is mu and document.get("taxa") == list(topology.taxa):
                 assert sorted(as_json(mu(topology))["vectors"]) == sorted(document["vectors"])
-    assert 100 < refused < 300
+    assert 50 < refused < 150

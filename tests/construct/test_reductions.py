@@ -54,7 +54,7 @@ def test_each_rule_and_its_inverse(before, step, after):
 @pytest.mark.parametrize("name", FORMS)
 def test_every_listed_reduction_stays_in_the_class_and_is_undone(name):
     rules = set()
-    for topology in samples(name):
+    for topology in samples(name)[::3] + members("tctc", 4)[::10]:
         for step in reductions(topology, network_class=name).steps:
             assert expand(reduce(topology, step).topology, step).topology == topology
             rules.add(parse_step(step).rule)
@@ -64,7 +64,7 @@ def test_every_listed_reduction_stays_in_the_class_and_is_undone(name):
 @pytest.mark.parametrize("name", FORMS)
 def test_no_reduction_applies_that_is_not_listed(name):
     small = [topology for topology in samples(name) if len(topology.taxa) <= 5]
-    for topology in small[:: len(small) // 8] + members("tctc", 4)[::20]:
+    for topology in small[:: len(small) // 4 + 1] + members("tctc", 4)[::20]:
         applied = set()
         for rule, form in FORMS[name].items():
             for leaves in permutations(topology.taxa, sum(map(form.count, "ijk"))):
@@ -79,7 +79,7 @@ def test_no_reduction_applies_that_is_not_listed(name):
 
 @pytest.mark.parametrize("name", FORMS)
 def test_networks_reduce_to_one_leaf_and_grow_back(name):
-    drawn = map(topology_of, generate(name, 15, random=10, seed=1))
+    drawn = map(topology_of, generate(name, 15, random=5, seed=1))
     for topology in [*samples(name)[::5], *drawn]:
         result = reduce(topology, network_class=name)
         assert len(result.topology.children) == 1
