@@ -48,7 +48,8 @@ def _read(source: Source) -> dict[str, str]:
             cause = f"expected an old and a new name, not {excerpt(row.text.strip())}"
             hint = "; head the two columns 'from' and 'to'" if len(pair) > 2 else ""
             raise source.error(cause + hint, row.line)
-        old, new = map(taxon_name, pair)
+        # A name pasted from a web page or a paper often has a blank that only looks plain.
+        old, new = taxon_name(pair[0]), taxon_name(pair[1].replace("\xa0", " "))
         if names.setdefault(old, new) != new:
             both = f"{excerpt(names[old])} and {excerpt(new)}"
             raise source.error(f"{excerpt(old)} is given two new names, {both}", row.line)

@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
-from phylodb.errors import require_choice
+from phylodb.errors import require_choice, warn
 from phylodb.formats.atomic import replacing
 from phylodb.formats.reading import networks_from
 from phylodb.formats.writers.dot import dot_lines
@@ -50,6 +50,7 @@ _SUFFIXES = {
     ".graphml": "graphml",
     ".json": "json",
 }
+_UNWRITTEN_SUFFIXES = (".csv", ".xlsx", ".xml", ".nexml", ".gml", ".svg", ".png", ".pdf", ".html")
 _COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
     # Without a name or a time in the header, equal networks give equal files.
     ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
@@ -64,6 +65,7 @@ def render(networks: Writable | Iterable[Writable], to: str = "newick") -> Itera
     Networks are taken one at a time and written as they are, not in normal form. Whatever the
     format cannot hold is named in one PhylodbWarning for each kind of loss.
     """
+    to = to.lower()
     require_choice("format", to, WRITE_FORMATS)
     return _WRITERS[to](_samples(networks), Losses(to))
 
@@ -78,6 +80,8 @@ def write(
     name = Path(os.fspath(path).lower())
     compressor = _COMPRESSORS.get(name.suffix)
     suffix = Path(name.stem).suffix if compressor else name.suffix
+    if not to and suffix in _UNWRITTEN_SUFFIXES:
+        warn(f"no format is written as {suffix}, so {os.fspath(path)} holds Newick")
     pieces = render(networks, to or _SUFFIXES.get(suffix, "newick"))
     with replacing(path, "wb") as file, (compressor or nullcontext)(file) as stream:
         for piece in pieces:

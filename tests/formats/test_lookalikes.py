@@ -140,3 +140,9 @@ def test_hybrids_keep_only_the_tags_that_the_file_gave_them():
     (network,) = networks("#NEXUS\nbegin trees; translate 1 A; tree t = ((1,(B)#H7),(#H7,C));")
     assert network.tags == {network.hybrids[0]: "#H7"}
     assert networks(SAMPLES["edge-list"][1])[0].tags == {}
+
+
+def test_a_no_break_space_in_a_taxon_map_is_a_blank(tmp_path):
+    (tmp_path / "map").write_text("a,Homo\xa0sapiens\n", encoding="utf-8")
+    (network,) = read("(a,b);", taxon_map=tmp_path / "map")
+    assert network.taxa == ("Homo sapiens", "b")

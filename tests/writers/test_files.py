@@ -9,7 +9,7 @@ from itertools import islice, repeat
 import pytest
 
 from phylodb.cli.convert import print_rendered
-from phylodb.errors import PhylodbError, UsageError
+from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
 from phylodb.formats.reading import parse, read
 from phylodb.formats.writing import WRITE_FORMATS, render, write
 
@@ -77,6 +77,15 @@ def test_a_file_can_replace_itself(tmp_path):
 def test_a_place_that_cannot_be_written(place, tmp_path):
     with pytest.raises(PhylodbError, match="cannot write"):
         write(CHERRY, tmp_path / place)
+
+
+def test_a_suffix_that_promises_another_format(tmp_path):
+    with pytest.warns(PhylodbWarning, match="n.csv.gz holds Newick"):
+        write(CHERRY, tmp_path / "n.csv.gz")
+
+
+def test_a_format_may_be_in_capitals(cli):
+    assert cli("convert", CHERRY, "--to", "NEXUS").out.startswith("#NEXUS")
 
 
 def test_an_unknown_format_makes_no_file(tmp_path):
