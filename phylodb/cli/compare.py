@@ -26,6 +26,9 @@ def describe(
             "tripartitions, displayed-trees, reduced or completion.",
         ),
     ] = None,
+    from_format: options.FromFormat = None,
+    taxon_map: options.TaxonMap = None,
+    skip_invalid: options.SkipInvalid = False,
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -39,7 +42,8 @@ def describe(
     from phylodb.cli.descriptions import print_descriptions
     from phylodb.compare.describe import describe
 
-    result = describe(compared_networks(networks), show=shown, **chosen)
+    given = compared_networks(networks, from_format, taxon_map, skip_invalid)
+    result = describe(given, show=shown, **chosen)
     # Path counts may have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)
     print_descriptions(result, json=json, tsv=tsv)

@@ -48,11 +48,22 @@ def compared_network(text: str) -> "Network":
     return one_network(query.subject, query.form)
 
 
-def compared_networks(arguments: list[str]) -> list["Network"]:
+def compared_networks(
+    arguments: list[str],
+    format: str | None = None,
+    taxon_map: Path | None = None,
+    skip_invalid: bool = False,
+) -> list["Network"]:
+    from phylodb.formats.reading import read
+
     networks = []
     for text in arguments:
-        stored = names_stored_network(text)
-        networks += [compared_network(text)] if stored else options.given_networks(text)
+        if names_stored_network(text):
+            networks.append(compared_network(text))
+        elif format or taxon_map or skip_invalid:
+            networks += read(text, format=format, taxon_map=taxon_map, skip_invalid=skip_invalid)
+        else:
+            networks += options.given_networks(text)
     return networks
 
 

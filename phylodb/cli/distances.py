@@ -114,6 +114,9 @@ def matrix(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help=options.NETWORK_HELP)],
     chosen: "DistanceOptions",
     metric: options.MetricOption = None,
+    from_format: options.FromFormat = None,
+    taxon_map: options.TaxonMap = None,
+    skip_invalid: options.SkipInvalid = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     json: options.Json = False,
@@ -133,7 +136,8 @@ def matrix(
         raise UsageError("choose one of --json, --tsv and --phylip")
     from phylodb.compare.matrix import matrix
 
-    result = matrix(compared_networks(files), metric, jobs=jobs, scheduler=scheduler, **chosen)
+    networks = compared_networks(files, from_format, taxon_map, skip_invalid)
+    result = matrix(networks, metric, jobs=jobs, scheduler=scheduler, **chosen)
     with printing_to(output):
         if json:
             print_json(result)

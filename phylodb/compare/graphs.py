@@ -38,7 +38,8 @@ class Graphs:
         self.first_nodes = first = _offsets(leaves + internal)[:-1]
 
         def nodes_at(places: Indices, counts: Indices) -> Indices:
-            return np.repeat(first, counts) + numbers[_spans(places, counts)]
+            nodes: Indices = np.repeat(first, counts) + numbers[_spans(places, counts)]
+            return nodes
 
         start = start + SHAPE_HEADER
         self.size = len(shapes)

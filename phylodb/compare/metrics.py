@@ -134,26 +134,6 @@ def distances_from(
     return [metric.between(origin, metric.represent(other, taxa), norm) for other in others]
 
 
-def shared_taxa_distance(
-    a: Topology,
-    b: Topology,
-    metric: Metric,
-    penalty: float = 0,
-    norm: int = 1,
-    form: Form = "normal",
-) -> float:
-    """The distance on the taxa that both have, plus `penalty` for each of the others.
-
-    Maxfield, Xu and Ané (2025, section VI). The triangle inequality may fail.
-    """
-    require_penalty(penalty)
-    shared = shared_taxa(a.taxa, b.taxa)
-    unshared = len(a.taxa) + len(b.taxa) - 2 * len(shared)
-    if unshared:
-        a, b = restriction(a, shared, form), restriction(b, shared, form)
-    return whole_if_possible(distances_from(a, [b], metric, norm)[0] + penalty * unshared)
-
-
 def shared_taxa(first: Taxa, second: Taxa) -> frozenset[str]:
     if shared := frozenset(first).intersection(second):
         return shared

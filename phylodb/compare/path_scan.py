@@ -52,9 +52,12 @@ def _vectors(graphs: Graphs, taxa: int, splitted: bool) -> NDArray[np.int32]:
     of_first, of_second = of_leaves[:, first, second], of_leaves[:, second, first]
     rows = np.minimum(of_first, of_second).astype(np.int64) * taxa
     to_first, to_second = (distances.take(rows + end).astype(np.int32) for end in (first, second))
-    if splitted:
-        return np.hstack((to_first, to_second, np.sign(of_first - of_second)))
-    return to_first + to_second
+    parts = (
+        (to_first, to_second, np.sign(of_first - of_second))
+        if splitted
+        else (to_first + to_second,)
+    )
+    return np.hstack(parts)
 
 
 def _nearest_strict_ancestors(graphs: Graphs) -> Indices:

@@ -173,3 +173,13 @@ def test_the_output_says_what_changed_the_scale(cli):
     assert scaled in cli("distance", *pair, "--normalise", "tree", "--penalty", "0.5").out
     flags = "--metric", "nodal", "--norm", "2", "--shared-taxa"
     assert "nodal, Euclidean, on shared taxa;" in cli("matrix", *pair, *flags).err
+
+
+def test_describe_and_matrix_take_the_reading_flags(cli, tmp_path):
+    (tmp_path / "trees").write_text("((a,b),c);\n(a,);\n((x,b),c);\n")
+    (tmp_path / "names").write_text("x,a\n")
+    flags = ["--from", "newick", "--taxon-map", tmp_path / "names", "--skip-invalid", "--json"]
+    outcome = cli("matrix", tmp_path / "trees", *flags)
+    assert outcome.json["distances"] == [[0, 0], [0, 0]]
+    assert "trees:2:" in outcome.err
+    assert cli("describe", "(x,b);", *flags).json["networks"][0]["taxa"] == ["a", "b"]

@@ -12,7 +12,7 @@ from phylodb.compare.alignment import align
 from phylodb.compare.assignment import exact_assignment
 from phylodb.compare.displayed import displayed_trees, edge_cover_weight, tree_topology
 from phylodb.compare.distance import distance
-from phylodb.compare.metrics import METRICS, distances_from, shared_taxa_distance
+from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.compare.pairwise import pairwise_distances
 from phylodb.compare.path_lengths import path_length_representation
 from phylodb.compare.reduced import reduced_version
@@ -32,6 +32,7 @@ from tests.networks import (
     stacked_cycles,
 )
 from tests.twins import measures, representations
+from tests.twins.shared_taxa import shared_taxa_distance
 
 MULTISET_METRICS = [name for name, metric in METRICS.items() if metric.multiset]
 FORMS = {"normal": {}, "as-written": {"as_written": True}, "popped": {"pop_bubbles": True}}

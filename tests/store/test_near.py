@@ -8,12 +8,13 @@ import pytest
 from sqlalchemy import func, select, text
 
 import phylodb
-from phylodb.compare.metrics import METRICS, distances_from, shared_taxa_distance
+from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.network.classes import traits
 from phylodb.network.topology import topology_of
 from phylodb.store import nearest, schema
 from phylodb.store.index import pages, segments
 from tests.networks import PAIRS, random_network
+from tests.twins.shared_taxa import shared_taxa_distance
 
 INDEXED = [name for part in pages.PARTS.values() for name in part]
 
