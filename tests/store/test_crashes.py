@@ -9,10 +9,11 @@ import signal
 import pytest
 
 import phylodb
+from phylodb.posterior import identify
 from tests.store import stock
 from tests.store.processes import finish, imports_halted, on_storing, postmaster, start
 
-SAMPLES, HALFWAY = 2_400, 2_200
+SAMPLES, HALFWAY = 60, 55
 WAL_FILE_BYTES = 2**24
 
 
@@ -20,7 +21,8 @@ WAL_FILE_BYTES = 2**24
 def file(tmp_path_factory):
     """Longer than one batch, so that samples have been written when the import is stopped."""
     path = tmp_path_factory.mktemp("crashes") / "chain.nwk"
-    path.write_text("".join(stock.newick_lines(2, SAMPLES // 20) * 20))
+    padding = "x" * (identify._BATCH_CHARACTERS // (HALFWAY - 5))
+    path.write_text("".join(stock.newick_lines(2, SAMPLES)).replace(";", f"[{padding}];"))
     return path
 
 
@@ -69,12 +71,13 @@ def test_a_write_that_the_server_refuses(db, db_url, file):
     assert_untouched_and_working(db, before, file)
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("crashing")
+
+
 @pytest.mark.embedded
 class TestServerFailures:
-    @pytest.fixture(scope="class")
-    def folder(self, tmp_path_factory):
-        return tmp_path_factory.mktemp("crashing")
-
     @pytest.fixture
     def db(self, folder):
         with phylodb.connect(folder) as database:
