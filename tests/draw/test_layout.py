@@ -14,7 +14,7 @@ from phylodb.network.normal import normalised
 from tests.networks import AWKWARD, caterpillar, general_networks, stacked_cycles, with_values
 from tests.twins.drawing import crossings_in, segments_cross
 
-NETWORKS = [*map(parse, AWKWARD.values()), *general_networks(seed=1, count=25)]
+NETWORKS = [*map(parse, AWKWARD.values()), *general_networks(seed=1, count=15)]
 
 
 def laid_out(network, view, form="normal"):

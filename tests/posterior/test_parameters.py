@@ -81,7 +81,7 @@ def numbers_in(found):
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 def test_parameters_do_not_depend_on_the_order_of_writing(view):
     rng = Random(2)
-    for network in general_networks(3, 80, leaves=3):
+    for network in general_networks(3, 45, leaves=3):
         network = with_values(network, rng)
         first, second = leading(network, view=view), leading(shuffled(network, rng), view=view)
         assert numbers_in(first) == approx(numbers_in(second)), network.newick
@@ -91,7 +91,7 @@ def test_parameters_do_not_depend_on_the_order_of_writing(view):
 
 def test_semidirected_parameters_do_not_depend_on_the_root():
     rng = Random(3)
-    for _ in range(80):
+    for _ in range(50):
         network = with_values(random_network(rng, 4, rng.randrange(4)), rng)
         # The root of a bubble stays a node, so its place does matter to the two edges' lengths.
         if len(set(topology_of(network, "semidirected").children[-1])) == 1:

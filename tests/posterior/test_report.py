@@ -73,6 +73,7 @@ def test_a_single_sample_has_a_report_with_pooled_gammas():
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 @pytest.mark.parametrize("form", [{}, {"pop_bubbles": True}, {"as_written": True}])
+@pytest.mark.filterwarnings("ignore:.*a network of one leaf")
 def test_awkward_networks_go_through_every_analysis(view, form):
     for name, text in AWKWARD.items():
         data = report_data([text, text], view=view, **form)

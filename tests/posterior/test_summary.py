@@ -119,7 +119,7 @@ def test_similar_names_are_pointed_out_and_can_be_united(chain):
 @pytest.mark.parametrize("analyse", ["dedupe", "credible_networks", "parameters"])
 def test_runs_on_different_taxa_are_an_error(chain, analyse):
     runs = [chain([AB, AB]), chain(["((a,b),d);"] * 2)]
-    with pytest.raises(phylodb.PhylodbError, match="different taxa.* lacks 'c' and adds 'd'"):
+    with pytest.raises(phylodb.PhylodbError, match=r"different taxa.* lacks 'c' and adds 'd'"):
         getattr(phylodb, analyse)(runs)
     assert getattr(phylodb, analyse)(runs, mixed_taxa=True)
 

@@ -43,7 +43,7 @@ def filled(databases, examples):
     """The address of a database with two collections and four entries, and that database."""
     name = databases.create(migrated=True)
     with connect(databases.url(name)) as db:
-        db.import_files(sorted(examples.glob("posterior-chain*")), "posterior", burnin=40)
+        db.import_files(sorted(examples.glob("posterior-chain*")), "posterior", burnin=40, jobs=1)
         odd = f"(('{MARKUP}',(m)#H1:::0.7),(#H1:::0.3,n));"
         db.import_files([odd, f"(('{MARKUP}',m),n);"], ODD_COLLECTION)
         db.archive.add(QUERY, title="Simulated swordtails", year=2020, tags=["simulated"])

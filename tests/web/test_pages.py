@@ -1,13 +1,16 @@
+import asyncio
 import gzip
 from urllib.parse import quote
 
+import httpx
 import pytest
 
 from phylodb.formats.reading import parse
 from phylodb.network.topology import topology_of
+from phylodb.web.app import create_app
 from phylodb.web.pictures import TEXTS
 from tests.browser import browser_page
-from tests.web.conftest import MARKUP, ODD_COLLECTION, QUERY, serving
+from tests.web.conftest import MARKUP, ODD_COLLECTION, QUERY
 
 UNSTORED = "(A,(((C)#H1,(G,B)),(F,(E,(D,#H1)))));"
 
@@ -109,11 +112,16 @@ def test_downloads_hold_the_entrys_topology(site, library, accession):
     assert site.get(f"/drawings/{accession}.exe").status_code == 404
 
 
-def test_an_empty_database_says_how_to_fill_it(db, db_url, tmp_path):
-    with serving(db_url, tmp_path) as site:
-        assert "phylodb archive add" in site.get("/").text
-        assert "phylodb import" in site.get("/collections").text
-        assert "No isomorphic network" in site.get("/search", params={"network": QUERY}).text
-        for samples, total in ((["(a,b);"], 1), (["(b,a);"] * 2, 3)):
-            db.import_files(samples, "growing")
-            assert site.get("/api/v1/collections/growing").json()["samples"] == total
+def test_an_empty_database_says_how_to_fill_it(db):
+    transport = httpx.ASGITransport(create_app(db))
+    client = httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1")
+
+    def get(address, **parameters):
+        return asyncio.run(client.get(address, params=parameters))
+
+    assert "phylodb archive add" in get("/").text
+    assert "phylodb import" in get("/collections").text
+    assert "No isomorphic network" in get("/search", network=QUERY).text
+    for samples, total in ((["(a,b);"], 1), (["(b,a);"] * 2, 3)):
+        db.import_files(samples, "growing")
+        assert get("/api/v1/collections/growing").json()["samples"] == total
