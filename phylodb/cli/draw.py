@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.compared import compared_network, compared_networks
 from phylodb.cli.output import counted
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
 from phylodb.errors import NetworkError, UsageError, excerpt
@@ -72,7 +73,7 @@ def draw(
         raise UsageError("at most two networks are drawn together")
     picture = drawing.draw_network(
         *_chosen(network, nth or []),
-        *([] if other is None else [options.given_network(other)]),
+        *([] if other is None else [compared_network(other)]),
         view=view,
         pop_bubbles=pop_bubbles,
         as_written=as_written,
@@ -90,7 +91,7 @@ def draw(
 
 
 def _chosen(text: str, places: list[int]) -> list["Network"]:
-    networks = options.given_networks(text)
+    networks = compared_networks([text])
     held = f"{excerpt(Path(text).name)} holds {counted(len(networks), 'network')}"
     if not places and len(networks) > 1:
         raise NetworkError(f"{held}; choose one, as with --nth 1")

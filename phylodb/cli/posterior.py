@@ -1,16 +1,16 @@
 """Commands that analyse the samples of files or of a collection."""
 
-import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial, wraps
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 from phylodb.cli import options, posterior_tables
+from phylodb.cli.flag_groups import with_flags
 from phylodb.cli.output import counted, notice, progress
 from phylodb.cli.posterior_tables import heading as heading
 from phylodb.errors import NotFoundError, UsageError
@@ -76,19 +76,7 @@ def _sample_options(
     """Its signature declares the flags that stand for the library's `SampleOptions`."""
 
 
-def with_sample_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the shared flags, which it receives together as its parameter `chosen`."""
-    shared = inspect.signature(_sample_options).parameters
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "chosen"]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
-
-    @wraps(command)
-    def run(**given: Any) -> None:
-        command(chosen={name: given.pop(name) for name in shared}, **given)
-
-    run.__dict__["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+with_sample_options = with_flags(_sample_options)
 
 
 @contextmanager

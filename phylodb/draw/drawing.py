@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phylodb import limits
+from phylodb.compare.given import common_view, form_for, one_network
 from phylodb.draw.panel import Panel, printable
 from phylodb.errors import LimitError, UsageError, excerpt, require_choice
 from phylodb.formats.atomic import replacing
-from phylodb.formats.reading import NetworkLike, network_from
-from phylodb.network.graph import VIEWS, Network, View
+from phylodb.formats.reading import NetworkLike
+from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form, normalised
 
 if TYPE_CHECKING:
@@ -119,15 +120,14 @@ def draw_network(
     Two are drawn semidirected if either is, unless `view` says otherwise.
     """
     form = chosen_form(pop_bubbles, as_written)
-    given = [network_from(like) for like in (network, other) if like is not None]
-    view = view or max(each.view for each in given)
-    require_choice("view", view, VIEWS)
+    given = [one_network(like) for like in (network, other) if like is not None]
+    view = common_view(given, view)
     if lengths and view != "rooted":
         raise UsageError("only the rooted view is drawn to scale; add --view rooted")
     titles = [titles] if isinstance(titles, str) else titles
     if len(titles) > len(given):
         raise UsageError("there are more titles than networks")
-    networks = [_drawable(each, form, view) for each in given]
+    networks = [_drawable(each, form_for(each, form), view) for each in given]
     differing = [frozenset[int]()]
     if len(networks) == 2:
         from phylodb.draw.differences import differing_nodes

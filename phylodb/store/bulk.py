@@ -1,6 +1,7 @@
 """Rows in and out in PostgreSQL's binary form, where SQLAlchemy's text form would be too slow."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Any, cast
 
@@ -47,10 +48,15 @@ def stream(
     connection: Connection, query: str, *values: object, rows: int = 2_000
 ) -> Iterator[list[tuple[Any, ...]]]:
     """A large result, some rows at a time. The connection stays free for other statements."""
-    with _driver(connection).cursor(f"stream_{next(_cursor_numbers)}", binary=True) as cursor:
+    cursor = _driver(connection).cursor(f"stream_{next(_cursor_numbers)}", binary=True)
+    try:
         cursor.execute(query, values)
         while chunk := cursor.fetchmany(rows):
             yield chunk
+    finally:
+        # If the server has gone, so has the cursor.
+        with suppress(psycopg.OperationalError):
+            cursor.close()
 
 
 def array(items: Iterable[object]) -> str:

@@ -47,7 +47,12 @@ class Transactions:
                 isolation_level="REPEATABLE READ", postgresql_readonly=True
             )
             with connection.begin(), _time_limit(connection, self.statement_seconds):
-                yield connection
+                try:
+                    yield connection
+                except GeneratorExit:
+                    # An abandoned stream may be collected long after its server has stopped.
+                    connection.invalidate()
+                    raise
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from phylodb.errors import LimitError, ParseError, UsageError, excerpt
+from phylodb.formats.doubts import doubts_about
 from phylodb.formats.newick import parse_newick
 from phylodb.formats.reading import chain_of
 from phylodb.formats.source import Source
@@ -104,7 +105,7 @@ def uploaded_text(content: bytes) -> str:
 def _parsed(text: str) -> Given:
     if "\0" in text:
         raise ParseError("this is binary data, not text", "network")
-    if text.lstrip().startswith("("):
+    if text.lstrip().startswith("(") and not any(doubts_about(text)):
         with suppress(ParseError):
             return Given(parse_newick(text))
     chain = chain_of(Source.of_text(text, "network"))

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 import phylodb
@@ -49,3 +52,24 @@ def test_a_name_that_cannot_be_stored_is_refused(db, name):
         db.import_files("(a,b);", name)
     with pytest.raises(phylodb.NotFoundError):
         db.collection(name)
+
+
+@pytest.mark.embedded
+def test_a_stream_may_outlive_its_database(tmp_path, examples):
+    script = """
+import sys, phylodb
+with phylodb.connect(sys.argv[1]) as db:
+    db.import_files(sys.argv[2], "run")
+    streams = [db.samples("run"), db.networks("run")]
+    print(len([next(stream) for stream in streams]))
+del streams
+"""
+    command = [sys.executable, "-c", script, tmp_path / "db", examples / "posterior-chain1.trees"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("2\n", "")
+
+
+def test_a_key_is_drawn_in_its_own_form(db, cli):
+    db.import_files("(((a),b),c);", "written", as_written=True)
+    drawn = cli("draw", db.summary("written").topologies[0].key).out
+    assert drawn == cli("draw", "(((a),b),c);", "--as-written").out != cli("draw", "((a,b),c);").out

@@ -113,3 +113,9 @@ def test_schemathesis_finds_no_server_error(site, description, mode):
         if mode == schemathesis.GenerationMode.POSITIVE or operation.query or operation.body:
             exercise(operation)
     assert {"POST /api/v1/near", "GET /api/v1/entries"} < tried
+
+
+def test_pasted_text_is_read_in_its_dialect(site):
+    bpp = "((A,(B)H[&phi=0.7,&tau-parent=no])S,(H[&tau-parent=yes],C)T)R;"
+    found = site.post("/api/v1/find", json={"network": bpp}).json()
+    assert found["newick"] == "((A,(B)#H1),(#H1,C));"
