@@ -4,6 +4,8 @@ A search filters a million candidates through them at once, and needs no change 
 when a collection comes or goes.
 """
 
+import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -13,6 +15,7 @@ from sqlalchemy.dialects.postgresql import insert
 from phylodb.compare.graphs import Indices
 from phylodb.network.graph import View
 from phylodb.store import bulk
+from phylodb.store.index.pages import damaged
 from phylodb.store.schema import membership
 
 ANY_COLLECTION = 0
@@ -33,12 +36,9 @@ class Members:
     """A set of topology ids."""
 
     def __init__(self, blocks: Iterable[tuple[int, bytes]]) -> None:
-        by_number = dict(blocks)
-        empty = bytes(_BLOCK_BYTES)
+        self._blocks = dict(blocks)
         # One more block of zeros answers for all later ids.
-        count = max(by_number, default=-1) + 2
-        joined = b"".join([by_number.get(n, b"").ljust(len(empty), b"\0") for n in range(count)])
-        self._bits = np.frombuffer(joined, np.uint8)
+        self._bits = np.zeros((max(self._blocks, default=-1) + 2, _BLOCK_BYTES), np.uint8)
 
     @classmethod
     def of_collection(cls, connection: Connection, collection_id: int, view: View) -> "Members":
@@ -53,6 +53,13 @@ class Members:
         return cls((block, _bytes(_bitmap(np.array(ids)))) for block, ids in blocks.items())
 
     def contain(self, ids: Indices) -> np.typing.NDArray[np.bool_]:
+        # A search touches few blocks, so each is unpacked when it is first needed.
+        for block in self._blocks.keys() & np.unique(ids // _BLOCK_IDS).tolist():
+            try:
+                self._bits[block] = np.frombuffer(zlib.decompress(self._blocks[block]), np.uint8)
+            except (zlib.error, ValueError):
+                raise damaged() from None
+            del self._blocks[block]
         bits = self._bits.take(ids >> 3, mode="clip") >> (ids & 7).astype(np.uint8)
         return (bits & 1).view(np.bool_)
 
@@ -85,11 +92,12 @@ def membership_faults(connection: Connection) -> Iterator[str]:
 
 def distinct_counts(connection: Connection, ids: Iterable[int]) -> dict[tuple[int, View], int]:
     """The number of topologies that each of these collections has in each view."""
-    query = """
-        SELECT collection_id, view, sum(bit_count(bits))::bigint FROM membership
-        WHERE collection_id = ANY(%s::int[]) GROUP BY 1, 2
-    """
-    return {(number, view): n for number, view, n in bulk.fetch(connection, query, bulk.array(ids))}
+    counts: Counter[tuple[int, View]] = Counter()
+    for name, bits in _stored(
+        connection, "collection_id = ANY(%s::int[])", bulk.array(ids)
+    ).items():
+        counts[name[:2]] += bits.bit_count()
+    return counts
 
 
 def _tallied(connection: Connection, where: str, *values: object) -> Bitmaps:
@@ -101,7 +109,7 @@ def _tallied(connection: Connection, where: str, *values: object) -> Bitmaps:
 def _stored(connection: Connection, where: str, *values: object) -> Bitmaps:
     query = f"SELECT collection_id, view, block, bits FROM membership WHERE {where}"
     rows = bulk.fetch(connection, query, *values)
-    return {(c, view, block): int.from_bytes(bits, "little") for c, view, block, bits in rows}
+    return {(c, view, block): _number(bits) for c, view, block, bits in rows}
 
 
 def _united(bitmaps: Bitmaps) -> Bitmaps:
@@ -128,4 +136,12 @@ def _bitmap(ids: Indices) -> int:
 
 
 def _bytes(bitmap: int) -> bytes:
-    return bitmap.to_bytes((bitmap.bit_length() + 7) // 8, "little")
+    return zlib.compress(bitmap.to_bytes(_BLOCK_BYTES, "little"))
+
+
+def _number(data: bytes) -> int:
+    """A block that was damaged counts as empty, so that it can be reported and repaired."""
+    try:
+        return int.from_bytes(zlib.decompress(data), "little")
+    except zlib.error:
+        return 0

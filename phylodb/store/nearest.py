@@ -7,7 +7,6 @@ computed from the two topologies, so neither path can be wrong where the other i
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import repeat
 from math import inf
 from typing import Any, NamedTuple
 
@@ -25,17 +24,27 @@ from phylodb.store import bulk
 from phylodb.store.filters import Filter
 from phylodb.store.index import pages
 from phylodb.store.index.bounds import Segments, rising
-from phylodb.store.index.segments import Group, segments_of
+from phylodb.store.index.segments import LONGEST_TAIL, Group
 from phylodb.store.membership import Members
 
 # More candidates at one bound than this are fetched in the order of their keys, this many at once.
 CANDIDATES_AT_ONCE = 64
 _SCANNED_AT_ONCE = 2_000
+_LATEST = LONGEST_TAIL + 2
 
-_ROWS = "SELECT id, encode(uuid_send(key), 'hex'), shape, hybrids, level, classes FROM topology"
-_FROM_ID = f"{_ROWS} WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id"
-_WITH_KEY = f"{_ROWS} WHERE key = %s::uuid"
-_WITH_IDS = f"{_ROWS} WHERE id = ANY(%s::bigint[])"
+_COLUMNS = "id, encode(uuid_send(key), 'hex'), shape, hybrids, level, classes"
+_FROM_ID = f"""
+    SELECT {_COLUMNS} FROM topology WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id
+"""
+_WITH_IDS = f"SELECT {_COLUMNS} FROM topology WHERE id = ANY(%s::bigint[])"
+# Only one index gives this order, so one plan serves every group, large or small.
+_OWN_AND_TAIL = f"""
+    SELECT {_COLUMNS} FROM topology WHERE key = %s::uuid
+    UNION ALL SELECT {_COLUMNS} FROM (
+        SELECT * FROM topology WHERE (taxon_set_id, view) <= (%s, %s)
+        ORDER BY taxon_set_id DESC, view DESC, id DESC LIMIT {_LATEST}
+    ) AS latest WHERE taxon_set_id = %s AND view = %s AND id >= %s
+"""
 
 Row = tuple[Any, ...]
 Rows = list[Row]
@@ -102,7 +111,7 @@ class GroupSearch:
     ) -> None:
         self._connection, self._group, self._taxa = connection, group, taxa
         self._members, self._wanted = members, wanted
-        self._index: tuple[Segments | None, Rows] | None = None
+        self._segments: Segments | None = None
 
     def search(self, measure: Measure, best: Best, workers: Workers) -> None:
         if measure.pruning or measure.metric not in pages.PARTS[self._group.view]:
@@ -129,7 +138,9 @@ class GroupSearch:
     def _look_up(self, measure: Measure, best: Best) -> None:
         metric = METRICS[measure.metric]
         distance_to = _distance_from(measure, metric)
-        segments, tail = self._read_index(measure.metric)
+        if self._segments is None:
+            self._segments = Segments(self._connection, self._group, measure.metric)
+        segments = self._segments
 
         def verify(floors_and_rows: Iterable[tuple[float, Row]]) -> None:
             for floor, (number, key, shape, *_) in floors_and_rows:
@@ -142,12 +153,12 @@ class GroupSearch:
             return (bound / 2 if metric.halved else bound) + measure.extra
 
         # The query's own topology goes before all others at distance 0, whatever their keys.
-        own = self._eligible(bulk.probe(self._connection, _WITH_KEY, measure.query.key))
-        verify([*zip(repeat(-inf), own), *zip(repeat(measure.extra), tail)])
-        if segments is None or not best.admits(measure.extra):
+        unindexed = self._own_and_tail(measure.query.key, segments.first_unindexed_id)
+        verify((-inf if row[1] == best.query.key else measure.extra, row) for row in unindexed)
+        if not segments or not best.admits(measure.extra):
             return
         floors: dict[int, float] = {}
-        bounds = segments.bounds(measure.query, measure.metric)
+        bounds = segments.bounds(measure.query)
         for bound, places in rising(bounds, lambda bound: best.admits(floor_of(bound))):
             for least_key, ids in self._by_key(segments, places):
                 if not best.admits(floor_of(bound), least_key):
@@ -163,15 +174,13 @@ class GroupSearch:
         rows = bulk.probe(self._connection, _WITH_IDS, bulk.array(floors)) if floors else []
         return sorted(((floors[row[0]], row) for row in rows), key=lambda c: (c[0], c[1][1]))
 
-    def _read_index(self, metric: str) -> tuple[Segments | None, Rows]:
-        if self._index is None:
-            rows = segments_of(self._connection, self._group)
-            part = pages.PARTS[self._group.view][metric]
-            first_unindexed = rows[-1].last_id + 1 if rows else 0
-            tail = bulk.fetch(self._connection, _FROM_ID, *self._group, first_unindexed)
-            segments = Segments(self._connection, rows, part) if rows else None
-            self._index = segments, self._eligible(tail)
-        return self._index
+    def _own_and_tail(self, key: str, first_id: int) -> Rows:
+        group = self._group
+        rows = bulk.probe(self._connection, _OWN_AND_TAIL, key, *group, *group, first_id)
+        if len(rows) >= _LATEST:
+            # The index is behind, as it is after an upgrade.
+            rows += bulk.fetch(self._connection, _FROM_ID, *group, first_id)
+        return self._eligible(rows)
 
     def _by_key(self, segments: Segments, places: Indices) -> Iterator[tuple[str, list[int]]]:
         """The eligible ids at these places, in batches, each with a floor for its keys."""
@@ -221,7 +230,7 @@ def _measured(
     else:
         topologies = (Topology(measure.query.view, taxa, shape) for shape in shapes)
         distances = map(partial(_if_defined, _distance_from(measure, metric)), topologies)
-    return [(distance, *row[:3]) for distance, row in zip(distances, rows)]
+    return [(distance, row[0], row[1], row[2]) for distance, row in zip(distances, rows)]
 
 
 def _if_defined(distance_to: Callable[[Topology], float], topology: Topology) -> float | None:

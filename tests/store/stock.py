@@ -64,7 +64,9 @@ def answers(db):
             "samples": list(db.samples(name)),
             "provenance": db.provenance(name),
             "networks": networks,
-            "summaries": [db.summary(name, view=view) for view in ("rooted", "semidirected")],
+            "summaries": [
+                db.summary(name, view=view, mixed_taxa=True) for view in ("rooted", "semidirected")
+            ],
             "topologies": db.topologies(name),
             "find": [db.find(networks[0], by=by, view="rooted") for by in ("key", "mu", "nested")],
             "near": db.near(networks[:3], 20, collection=name),

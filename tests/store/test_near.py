@@ -180,10 +180,17 @@ def test_the_view_follows_the_collection(db, cli):
     assert "--view rooted" in refusal.err
 
 
-def test_a_lost_page_is_reported_and_not_ignored(db):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        f"DELETE FROM search_page WHERE slot = {pages.SIZES}",
+        "UPDATE membership SET bits = substring(bits FOR 5)",
+    ],
+)
+def test_a_damaged_index_is_reported_and_not_ignored(db, damage):
     db.import_files(corpus(11, 40), "corpus")
     with db.writing() as connection:
-        connection.execute(text(f"DELETE FROM search_page WHERE slot = {pages.SIZES}"))
+        connection.execute(text(damage))
         assert connection.scalar(select(func.count()).select_from(schema.search_segment))
     with pytest.raises(phylodb.DatabaseError, match="db reindex"):
         db.near("(t1,t2,t3,t4);")

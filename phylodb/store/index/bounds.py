@@ -1,9 +1,11 @@
-"""From the index, a lower bound on a query's distance to every topology of a group."""
+"""From the index, a lower bound on a query's distance to every topology of a group.
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+A search spends its time on round trips and on bytes, so there are few of either.
+"""
+
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +16,37 @@ from phylodb.compare.tokens import TOKENS
 from phylodb.network.topology import Topology
 from phylodb.store import bulk
 from phylodb.store.index import pages
-from phylodb.store.index.segments import StoredSegment
+from phylodb.store.index.segments import Group
 
-_PAGES = """
-    SELECT wanted.place, data
-    FROM unnest(%s::int[], %s::bigint[]) WITH ORDINALITY AS wanted (segment_id, slot, place),
+_PAGE = "(SELECT data FROM search_page WHERE segment_id = segment.id AND part = {} AND slot = {})"
+_SEGMENTS = f"""
+    SELECT id, last_id, size, {_PAGE.format("%s", pages.SIZES)},
+        {_PAGE.format("%s", pages.COMMON)}, {_PAGE.format(pages.COLUMNS, pages.IDS)}
+    FROM search_segment AS segment WHERE taxon_set_id = %s AND view = %s ORDER BY first_id
+"""
+_COLUMN = f"SELECT id, {_PAGE.format(pages.COLUMNS, '%s')} FROM unnest(%s::int[]) AS segment (id)"
+# The server passes over the buckets in which the term's bytes do not occur at all.
+_TERM_PAGES = """
+    SELECT segment.place::int, term.place::int, slot = 2 * term.value, data
+    FROM unnest(%s::int[]) WITH ORDINALITY AS segment (id, place),
+    unnest(%s::bigint[], %b::bytea[]) WITH ORDINALITY AS term (value, bytes, place),
     LATERAL (
-        SELECT data FROM search_page
-        WHERE segment_id = wanted.segment_id AND part = %s AND slot = wanted.slot OFFSET 0
+        SELECT slot, data FROM search_page
+        WHERE segment_id = segment.id AND part = %s AND slot BETWEEN 0 AND 2 * term.value + 1
+        ORDER BY slot DESC LIMIT 1
     ) AS page
+    WHERE CASE WHEN slot & 1 = 0 THEN slot = 2 * term.value ELSE position(bytes IN data) > 0 END
 """
-_COLUMN = """
-    SELECT (SELECT data FROM search_page WHERE segment_id = wanted AND part = %s AND slot = %s)
-    FROM unnest(%s::int[]) WITH ORDINALITY AS segments (wanted, place) ORDER BY place
-"""
+_TERM_BYTES = (64 - pages.POSITION_BITS) // 8
+
+Column = tuple[int, NDArray[Any]]
+
+
+class _Segment(NamedTuple):
+    id: int
+    places: slice
+    sizes: Column
+    common: set[int]
 
 
 class Segments:
@@ -36,117 +55,98 @@ class Segments:
     Columns are read when first needed, and kept for the next query of the same snapshot.
     """
 
-    def __init__(self, connection: Connection, stored: Sequence[StoredSegment], part: int) -> None:
-        self._connection, self._part = connection, part
-        self._numbers = [segment.id for segment in stored]
-        offsets = list(accumulate((segment.size for segment in stored), initial=0))
-        self._spans = [slice(*ends) for ends in pairwise(offsets)]
+    def __init__(self, connection: Connection, group: Group, metric: str) -> None:
+        self._connection, self._metric = connection, metric
+        self._part = pages.PARTS[group.view][metric]
+        rows = bulk.probe(connection, _SEGMENTS, self._part, self._part, *group)
+        if any(None in row for row in rows):
+            raise pages.damaged()
+        self.first_unindexed_id: int = rows[-1][1] + 1 if rows else 0
+        offsets = list(accumulate((row[2] for row in rows), initial=0))
         self._offsets = np.array(offsets)
-        self._columns: dict[int, list[tuple[int, NDArray[Any]]]] = {}
+        self._segments = []
+        self._runs = []
+        for (number, _, size, sizes, common, ids), ends in zip(rows, pairwise(offsets)):
+            terms = set(np.frombuffer(common, "<i8").tolist())
+            self._segments.append(
+                _Segment(number, slice(*ends), pages.unpacked(sizes, size), terms)
+            )
+            self._runs.append(pages.id_runs(ids))
+        self._columns: dict[tuple[int, int], Column] = {}
 
-    def bounds(self, query: Topology, metric: str) -> NDArray[Any]:
+    def __bool__(self) -> bool:
+        return bool(self._segments)
+
+    def bounds(self, query: Topology) -> NDArray[Any]:
         """For each place, at most the size of the symmetric difference of the two multisets."""
-        terms = pages.terms_of(pages.entries_of(TOKENS[metric](Graphs([query.shape]))))
+        terms = pages.terms_of(pages.entries_of(TOKENS[self._metric](Graphs([query.shape]))))
+        own = set(terms.tolist())
+        largest = max(least + int(more.max(initial=0)) for _, _, (least, more), _ in self._segments)
         # The narrowest type that will do: passes over a million numbers are most of the work.
-        width = np.min_scalar_type(self._largest_size + len(terms) + 1)
-        bounds = np.zeros(self._offsets[-1], width)
-        # First it counts the shared terms, but for those that a whole segment has.
-        listed = terms.tolist()
-        others = [[t for t in listed if t not in common] for _, common in self._headers]
-        buckets = []
-        for segment, slot, data in self._pages(others):
-            if slot < 0:
-                buckets.append((segment, data))
-            else:
-                _count_posting(bounds[self._spans[segment]], data)
-        self._count_buckets(bounds, terms, buckets)
-        for span, (least, excess), uncommon in zip(self._spans, self._sizes, others):
+        bounds = np.zeros(self._offsets[-1], np.min_scalar_type(largest + len(own) + 1))
+        self._count_shared(
+            bounds, sorted(own - own.intersection(*(s.common for s in self._segments)))
+        )
+        for _, places, (least, excess), common in self._segments:
             # |A| + |B| - 2 shared. Steps may wrap around, but the sum fits.
-            part, common = bounds[span], len(terms) - len(uncommon)
+            part = bounds[places]
             part += part
-            np.subtract((least + len(terms) - 2 * common) & _most(part), part, out=part)
+            np.subtract((least + len(own) - 2 * len(own & common)) & _most(part), part, out=part)
             if len(excess):
                 part += excess
         return bounds
 
     def ids(self, places: Indices) -> Indices:
-        starts, first_ids = self._id_runs
-        runs = np.searchsorted(starts, places, "right") - 1
-        return first_ids[runs] + (places - starts[runs])
+        """The ids at ascending places."""
+        ids = np.empty(len(places), np.int64)
+        for index, inside, positions in self._by_segment(places):
+            starts, first_ids = self._runs[index]
+            runs = np.searchsorted(starts, positions, "right") - 1
+            ids[inside] = first_ids[runs] + (positions - starts[runs])
+        return ids
 
     def column(self, slot: int, places: Indices) -> Indices:
         """A column's values at ascending places."""
-        if slot not in self._columns:
-            self._columns[slot] = self._unpacked(pages.COLUMNS, slot)
+        parts = list(self._by_segment(places))
+        self._read_column(slot, [self._segments[index] for index, _, _ in parts])
         values = np.empty(len(places), np.int64)
-        cuts = np.searchsorted(places, self._offsets).tolist()
-        for (least, excess), span, ends in zip(self._columns[slot], self._spans, pairwise(cuts)):
-            inside = slice(*ends)
-            values[inside] = excess[places[inside] - span.start] if len(excess) else 0
+        for index, inside, positions in parts:
+            least, excess = self._columns[self._segments[index].id, slot]
+            values[inside] = excess[positions] if len(excess) else 0
             values[inside] += least
         return values
 
-    @cached_property
-    def _sizes(self) -> list[tuple[int, NDArray[Any]]]:
-        return self._unpacked(self._part, pages.SIZES)
+    def _by_segment(self, places: Indices) -> Iterator[tuple[int, slice, Indices]]:
+        """Each segment that has some of the places, which those are, and their positions."""
+        for index, (low, high) in enumerate(
+            pairwise(np.searchsorted(places, self._offsets).tolist())
+        ):
+            if low < high:
+                yield index, slice(low, high), places[low:high] - self._offsets[index]
 
-    @cached_property
-    def _largest_size(self) -> int:
-        return max(least + int(excess.max(initial=0)) for least, excess in self._sizes)
+    def _read_column(self, slot: int, segments: list[_Segment]) -> None:
+        unread = {s.id: s.places for s in segments if (s.id, slot) not in self._columns}
+        rows = bulk.probe(self._connection, _COLUMN, slot, bulk.array(unread)) if unread else []
+        for number, data in rows:
+            if data is None:
+                raise pages.damaged()
+            size = unread[number].stop - unread[number].start
+            self._columns[number, slot] = pages.unpacked(data, size)
 
-    @cached_property
-    def _headers(self) -> list[tuple[int, set[int]]]:
-        """Each segment's bucket bits, and the terms that all its members have."""
-        headers = (np.frombuffer(d, "<i8").tolist() for d in self._of_all(self._part, pages.HEADER))
-        return [(bucket_bits, set(common)) for bucket_bits, *common in headers]
-
-    @cached_property
-    def _id_runs(self) -> tuple[Indices, Indices]:
-        runs = [pages.id_runs(data) for data in self._of_all(pages.COLUMNS, pages.IDS)]
-        starts = [starts + span.start for (starts, _), span in zip(runs, self._spans)]
-        return np.concatenate(starts), np.concatenate([ids for _, ids in runs])
-
-    def _unpacked(self, part: int, slot: int) -> list[tuple[int, NDArray[Any]]]:
-        columns = zip(self._of_all(part, slot), self._spans)
-        return [pages.unpacked(data, span.stop - span.start) for data, span in columns]
-
-    def _of_all(self, part: int, slot: int) -> list[bytes]:
-        rows = bulk.probe(self._connection, _COLUMN, part, slot, bulk.array(self._numbers))
-        if (None,) in rows:
-            raise pages.damaged()
-        return [data for (data,) in rows]
-
-    def _pages(self, terms: list[list[int]]) -> list[tuple[int, int, bytes]]:
-        """For each segment's terms, their own pages and their buckets, as far as they exist."""
-        segments: list[int] = []
-        slots: list[int] = []
-        for segment, (wanted, (bucket_bits, _)) in enumerate(zip(terms, self._headers)):
-            slots += wanted
-            slots += {pages.bucket_slot(term, bucket_bits) for term in wanted}
-            segments += [segment] * (len(slots) - len(segments))
-        numbers = bulk.array([self._numbers[segment] for segment in segments])
-        rows = bulk.probe(self._connection, _PAGES, numbers, bulk.array(slots), self._part)
-        return [(segments[place - 1], slots[place - 1], data) for place, data in rows]
-
-    def _count_buckets(
-        self, shared: NDArray[Any], terms: Indices, buckets: list[tuple[int, bytes]]
-    ) -> None:
-        entries = np.frombuffer(b"".join([data for _, data in buckets]), "<u8")
-        # One byte of the token rules out most entries, for far less than a search costs.
-        possible = np.zeros(256, np.bool_)
-        possible[terms >> pages.POSITION_BITS & 0xFF] = True
-        matches = np.flatnonzero(possible.take(entries.view(np.uint8)[4::8]))
-        stored = pages.terms_of(entries[matches])
-        matches = matches[terms.take(np.searchsorted(terms, stored), mode="clip") == stored]
-        if len(matches):
-            ends = np.cumsum([len(data) // entries.itemsize for _, data in buckets])
-            offsets = self._offsets[[segment for segment, _ in buckets]]
-            places = offsets[np.searchsorted(ends, matches, "right")]
-            np.add.at(shared, places + pages.positions_of(entries[matches]), shared.dtype.type(1))
-
-
-def _most(values: NDArray[Any]) -> int:
-    return int(256**values.itemsize - 1)
+    def _count_shared(self, shared: NDArray[Any], terms: list[int]) -> None:
+        """Add 1 at each place for each of the terms that it has, but for its segment's common."""
+        numbers = bulk.array(segment.id for segment in self._segments)
+        patterns = [term.to_bytes(_TERM_BYTES, "little") for term in terms]
+        values = numbers, bulk.array(terms), patterns, self._part
+        buckets = []
+        for segment, term, is_frequent, data in bulk.probe(self._connection, _TERM_PAGES, *values):
+            places = self._segments[segment - 1].places
+            if is_frequent:
+                _count_posting(shared[places], data)
+            else:
+                buckets.append((places.start, terms[term - 1], data))
+        if buckets:
+            _count_buckets(shared, *zip(*buckets))
 
 
 def _count_posting(shared: NDArray[Any], data: bytes) -> None:
@@ -156,6 +156,19 @@ def _count_posting(shared: NDArray[Any], data: bytes) -> None:
         shared[np.frombuffer(data, "<u2").astype(np.intp)] += 1
 
 
+def _count_buckets(
+    shared: NDArray[Any],
+    offsets: tuple[int, ...],
+    terms: tuple[int, ...],
+    buckets: tuple[bytes, ...],
+) -> None:
+    entries = np.frombuffer(b"".join(buckets), "<u8")
+    lengths = [len(bucket) // entries.itemsize for bucket in buckets]
+    matches = pages.terms_of(entries) == np.repeat(terms, lengths)
+    places = np.repeat(offsets, lengths)[matches] + pages.positions_of(entries[matches])
+    np.add.at(shared, places, shared.dtype.type(1))
+
+
 def rising(bounds: NDArray[Any], wanted: Callable[[int], bool]) -> Iterator[tuple[int, Indices]]:
     """Each bound with its places, least first, while it is `wanted`. Overwrites `bounds`."""
     visited = _most(bounds)
@@ -163,3 +176,7 @@ def rising(bounds: NDArray[Any], wanted: Callable[[int], bool]) -> Iterator[tupl
         places = np.flatnonzero(bounds == bound)
         bounds[places] = visited
         yield bound, places
+
+
+def _most(values: NDArray[Any]) -> int:
+    return int(256**values.itemsize - 1)

@@ -27,12 +27,14 @@ PARTS: dict[View, dict[str, int]] = {
     "rooted": {"mu": 1, "nested": 2, "mu-extended": 3},
     "semidirected": {"edge-mu": 4, "edge-mu-extended": 5},
 }
-# In a metric's part, a frequent term is its own slot, and the slots below these hold buckets.
-SIZES, HEADER = -1, -2
+# In a metric's part, slot 2t holds the frequent term t, and slot 2t + 1 a bucket of rare terms
+# that starts with t. So whatever is known of a term t lies in the last slot up to 2t + 1.
+SIZES, COMMON = -1, -2
 
 KEY_PREFIX_DIGITS = 4
+# Together these keep a bucket under the 2 kB beyond which PostgreSQL moves it out of its row.
 FREQUENT = 96
-_ENTRIES_PER_BUCKET = 192
+_ENTRIES_PER_BUCKET = 128
 
 Page = tuple[int, int, bytes]
 Member = tuple[int, int, int, int, int, bytes]
@@ -79,17 +81,12 @@ def positions_of(entries: Hashes) -> Indices:
     return (entries & _POSITION_MASK).view(np.int64)
 
 
-def bucket_slot(term: Any, bucket_bits: int) -> Any:
-    """Of one term, or of each in an array."""
-    return HEADER - 1 - (term >> (64 - POSITION_BITS - bucket_bits))
-
-
 def bitmap_bytes(size: int) -> int:
     return (size + 7) // 8
 
 
 def _metric_slots(tokens: Tokens, size: int) -> Iterator[tuple[int, bytes]]:
-    """Terms that all members have go in the header, frequent ones alone, the rest in buckets."""
+    """Terms that all members have are only listed; frequent ones go alone, the rest in buckets."""
     yield SIZES, _packed(np.bincount(tokens.owners, minlength=size))
     entries = entries_of(tokens)
     terms = terms_of(entries)
@@ -97,16 +94,20 @@ def _metric_slots(tokens: Tokens, size: int) -> Iterator[tuple[int, bytes]]:
     counts = np.diff(starts, append=len(terms))
     common = counts == size
     frequent = (counts >= FREQUENT) & ~common
+    yield COMMON, terms[starts[common]].astype("<i8").tobytes()
     for start, count in zip(starts[frequent].tolist(), counts[frequent].tolist()):
-        yield int(terms[start]), _posting(positions_of(entries[start : start + count]), size)
+        yield 2 * int(terms[start]), _posting(positions_of(entries[start : start + count]), size)
 
-    rare = entries[np.repeat(~(common | frequent), counts)]
-    bucket_bits = (len(rare) // _ENTRIES_PER_BUCKET).bit_length()
-    yield HEADER, np.append(bucket_bits, terms[starts[common]]).astype("<i8").tobytes()
-    slots = bucket_slot(terms_of(rare), bucket_bits)
-    data = rare.astype("<u8", copy=False)
-    for start, end in pairwise([*np.flatnonzero(np.diff(slots, prepend=0)).tolist(), len(rare)]):
-        yield int(slots[start]), data[start:end].tobytes()
+    is_rare = ~(common | frequent)
+    rare = entries[np.repeat(is_rare, counts)].astype("<u8", copy=False)
+    rare_starts = np.cumsum(counts[is_rare]) - counts[is_rare]
+    # A bucket ends when it is full, and at each frequent term.
+    buckets = rare_starts // _ENTRIES_PER_BUCKET + np.cumsum(frequent)[is_rare]
+    cuts = rare_starts[np.flatnonzero(np.diff(buckets, prepend=-1))]
+    for term, (start, end) in zip(
+        terms_of(rare[cuts]).tolist(), pairwise([*cuts.tolist(), len(rare)])
+    ):
+        yield 2 * term + 1, rare[start:end].tobytes()
 
 
 def _posting(positions: Indices, size: int) -> bytes:
