@@ -88,7 +88,7 @@ def test_a_dump_of_format_1_opens_for_ever(empty):
         (*sample[:3], *sample[6:]) for sample in samples
     ]
     assert [record.chain for record in empty.provenance("posterior")] == [1, 2, 1]
-    assert empty.summary("posterior").samples == 131
+    assert empty.summary("posterior", mixed_taxa=True).samples == 131
     assert empty.resolve("PN000001.2").newick == "((a,b),(c,d));"
     assert [entry.accession for entry in empty.archive.list()] == ["PN000001", "PN000002"]
     assert empty.verify().differences == []

@@ -15,8 +15,9 @@ from tests.web.conftest import MARKUP, ODD_COLLECTION, QUERY
 UNSTORED = "(A,(((C)#H1,(G,B)),(F,(E,(D,#H1)))));"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def browser(chromium):
+    """One for each test, since no other event loop can run while it is open."""
     with browser_page(chromium) as opened:
         yield opened
 
