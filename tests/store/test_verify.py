@@ -70,6 +70,7 @@ def test_what_was_given_is_caught_and_never_covered_up(db, change):
     assert GIVEN[change] in "\n".join(db.verify().differences)
 
 
+@pytest.mark.filterwarnings("ignore:PN000003 is retracted")
 def test_gc_keeps_what_any_sample_or_version_has(db):
     assert db.gc().removed == 0
     stored = db.status().topologies
