@@ -15,18 +15,21 @@ from phylodb.store.samples import sample_checksum, stored_records
 _CONVINCING_SAMPLES = 10
 _OPENING_RECORDS = 20
 
+# The chains that open as the file does, or whose only sample may be a cut-off record of it.
 _CANDIDATES = """
     SELECT chain.id, samples, imports.same_file, imports.skipped
     FROM chain,
     LATERAL (
-        SELECT checksum FROM sample WHERE chain_id = chain.id AND position = 0 OFFSET 0
+        SELECT checksum, text FROM sample WHERE chain_id = chain.id AND position = 0 OFFSET 0
     ) AS opening,
     LATERAL (
         SELECT bool_or(file = %s) AS same_file, sum(json_array_length(skipped))::bigint AS skipped
         FROM chain_import WHERE chain_id = chain.id
     ) AS imports
-    WHERE chain.id = ANY(%s::int[])
-        AND (opening.checksum = ANY(%s::int[]) OR samples = 1 AND imports.same_file)
+    WHERE chain.id = ANY(%s::int[]) AND (
+        opening.checksum = ANY(%s::int[])
+        OR samples = 1 AND imports.same_file AND position(convert_to(text, 'UTF8') IN %b) > 0
+    )
     ORDER BY samples DESC, chain.id
 """
 _CHECKSUMS = "SELECT checksum FROM sample WHERE chain_id = %s ORDER BY position"
@@ -46,8 +49,10 @@ def overlap_with_stored(
 ) -> Overlap | None:
     if not chain_ids:
         return None
-    opening = bulk.array(map(sample_checksum, islice(chain.records(), _OPENING_RECORDS)))
-    candidates = bulk.fetch(connection, _CANDIDATES, file, bulk.array(chain_ids), opening)
+    opening = list(islice(chain.records(), _OPENING_RECORDS))
+    checksums = bulk.array(map(sample_checksum, opening))
+    texts = "".join(record.text for record in opening).encode()
+    candidates = bulk.fetch(connection, _CANDIDATES, file, bulk.array(chain_ids), checksums, texts)
     for chain_id, samples, same_file, skipped in candidates:
         overlap = _overlap(connection, chain_id, samples, skipped, chain)
         if overlap and (same_file or overlap.samples >= _CONVINCING_SAMPLES):

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import func, select
 
 import phylodb
-from phylodb.store import samples, schema
+from phylodb.store import continuation, samples, schema
 from tests.networks import caterpillar, general_networks, random_network, shuffled, with_values
 
 
@@ -143,6 +143,17 @@ def test_a_sample_that_was_cut_off_yet_looked_whole_is_replaced(db, tmp_path):
     db.import_files(path, "run")
     assert db.import_files(written(path, ["(a,b):0.125;", "(b,a);"]), "run").samples == 2
     assert next(db.networks("run")).root_length == 0.125
+
+
+@pytest.mark.parametrize("end", [";", ""])
+def test_an_import_is_compared_only_with_chains_that_it_may_continue(db, monkeypatch, end):
+    compared = []
+    monkeypatch.setattr(continuation, "_overlap", lambda _, chain, *__: compared.append(chain))
+    for taxon in "cde":
+        db.import_files(f"((a,b),{taxon}){end}", "singles")
+    assert compared == []
+    db.import_files("((a,b),c);\n((a,c),b);", "singles")
+    assert len(compared) == 1
 
 
 def test_chains_that_only_start_alike_stay_apart(db, tmp_path):
