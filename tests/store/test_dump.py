@@ -12,6 +12,7 @@ from phylodb.errors import ConflictError, DatabaseError, PhylodbError, PhylodbWa
 from phylodb.formats.writing import WRITE_FORMATS
 from phylodb.store import schema
 from phylodb.store.archive.tables import ARCHIVE_TABLES
+from tests.conftest import ROOT
 from tests.store import stock
 
 
@@ -78,7 +79,7 @@ def test_every_kind_of_import_is_verified_and_restored(empty, new_db_url, tmp_pa
 
 def test_a_dump_of_format_1_opens_for_ever(empty):
     """Simulated data, dumped by release 0.1.0 from PostgreSQL 18. Never make this file again."""
-    path = Path(__file__).with_name("format-1.jsonl.gz")
+    path = ROOT / "tests" / "released" / "format-1.jsonl.gz"
     with warnings.catch_warnings(action="error", category=PhylodbWarning):
         empty.restore(path)
     samples = [item for item in map(json.loads, lines_of(path)) if isinstance(item, list)]
