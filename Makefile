@@ -25,10 +25,10 @@ format: $(VENV)/.installed-dev ## Mend what ruff can mend
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-docs: $(VENV)/.installed-dev ## Write docs/cli.md and extend tests/released.txt
+docs: $(VENV)/.installed-dev ## Write docs/cli.md and tests/unreleased.txt
 	$(BIN)/python -m tests.cli.reference > docs/cli.md.new
 	mv docs/cli.md.new docs/cli.md
-	$(BIN)/python -m tests.interface
+	$(BIN)/python -m tests.interface > tests/unreleased.txt
 
 bench: $(VENV)/.installed-dev ## Run the benchmarks; ARGS goes to them
 	$(BIN)/python -m benchmarks $(ARGS)
