@@ -6,14 +6,15 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 import phylodb
 from tests.cli.test_main import assert_parses, command_lines
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).resolve().parent.parent
 PAGES = {
     str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 }
 
 
@@ -51,8 +52,30 @@ def test_shell_examples_use_commands_and_options_that_exist(page):
             assert_parses(arguments)
 
 
+def links(page):
+    """Each as the path that it leads to, and the heading there or ""."""
+    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page], flags=re.DOTALL)
+    for name, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)", prose):
+        yield ((ROOT / page).parent / name if name else ROOT / page).resolve(), anchor
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page], flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
-    assert [name for name in targets if not (ROOT / page).parent.joinpath(name).exists()] == []
+    assert [path for path, _ in links(page) if not path.exists()] == []
+    assert [anchor for path, anchor in links(page) if anchor and anchor not in anchors(path)] == []
+
+
+@pytest.mark.parametrize("index", ["README.md", "docs/README.md"])
+def test_every_page_is_listed(index):
+    listed = {path for path, _ in links(index)} | {ROOT / index}
+    assert set(ROOT.glob("docs/*.md")) - listed == set()
+
+
+def test_the_citation_names_this_release():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == phylodb.__version__
