@@ -19,8 +19,8 @@ INTRODUCTION = """\
 
 `phylodb [--db PATH_OR_URL] COMMAND`. Every command's `--help` (or `-h`) has examples.
 
-A NETWORK is extended Newick text, a file, `-` for standard input, a key (its first 8 digits will do)
-or an accession.
+A NETWORK is extended Newick text, a file, `-` for standard input, a key (its first 8 digits will
+do) or an accession.
 
 Results go to standard output, in UTF-8; progress and warnings go to standard error. Tables show 12
 digits of a key and round their numbers, while `--json` and `--tsv` give both in full. In tables and
@@ -70,7 +70,7 @@ def options_of(context):
 
 
 def shared_options(commands):
-    """By flag. Of a flag with several meanings only the commonest is shared, so none is ambiguous."""
+    """By flag. Only the commonest meaning of a flag is shared, so that none is ambiguous."""
     uses = Counter(row for context in commands for row in options_of(context))
     shared = {}
     for row, count in uses.most_common():
