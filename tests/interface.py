@@ -82,6 +82,15 @@ def members(cls):
     return {name: inspect.getattr_static(cls, name) for name in dir(cls) if name[0] != "_"}
 
 
+def public_members(cls):
+    """The declared attributes and methods of a public class."""
+    if cls.__name__ in ATTRIBUTES:
+        return ATTRIBUTES[cls.__name__].split()
+    inherited = dir(tuple) if issubclass(cls, tuple) else ()
+    internal = INTERNAL_METHODS if cls is phylodb.Database else ()
+    return [name for name in members(cls) if name not in (*inherited, *internal)]
+
+
 def functions():
     exported = {name: getattr(phylodb, name) for name in phylodb.__all__}
     found = {name: value for name, value in exported.items() if inspect.isfunction(value)}
@@ -93,8 +102,8 @@ def functions():
         "Drawing": hints_of(phylodb.draw_network)["return"],
     }
     for owner, cls in owners.items():
-        for name, member in members(cls).items():
-            if inspect.isfunction(member) and name not in INTERNAL_METHODS:
+        for name in public_members(cls):
+            if inspect.isfunction(member := getattr(cls, name)):
                 found[f"{owner}.{name}"] = member
     return found
 
@@ -111,7 +120,7 @@ def attributes():
         for name in names.split()
         if hasattr(examples[cls], name)
     }
-    lines |= {f"attribute Edge.{name}" for name in members(phylodb.Edge) if name not in dir(tuple)}
+    lines |= {f"attribute Edge.{name}" for name in public_members(phylodb.Edge)}
     lines |= {f"attribute db.{name}" for name in properties_of(phylodb.Database)}
     if hasattr(hints_of(phylodb.draw_network)["return"], "_repr_svg_"):
         lines.add("attribute Drawing._repr_svg_")
