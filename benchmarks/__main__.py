@@ -26,7 +26,7 @@ PARTS = (
     "summary",
     "near",
     "shapes",
-    "safekeeping",
+    "admin",
     "site",
     "enumeration",
 )

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from phylodb.compare.graphs import Graphs
-from phylodb.compare.tokens import TOKENS, Hashes, scrambled
-from phylodb.formats.newick import parse_newick
+from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.topology import topology_of
-from phylodb.store import bulk
+from phylodb.representations.graph_arrays import Graphs
+from phylodb.representations.tokens import TOKENS, Hashes, splitmix64
 from phylodb.store.database import Database
+from phylodb.store.postgres import bulk
 
 # Few enough that a block's intermediate arrays stay in the processor's cache.
 _TOKENS_PER_BLOCK = 50_000
@@ -20,7 +20,7 @@ def token_rows(shapes: Sequence[bytes]) -> Hashes:
     rows = np.sort(TOKENS["mu"](Graphs(shapes)).values.reshape(len(shapes), -1))
     places = np.arange(rows.shape[1], dtype=np.uint64)
     run_starts = np.maximum.accumulate(places * (rows != np.roll(rows, 1, axis=1)), axis=1)
-    return scrambled(rows + places - run_starts)
+    return splitmix64(rows + places - run_starts)
 
 
 def tokens_of(texts: Iterable[str]) -> Hashes:

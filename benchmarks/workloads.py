@@ -11,7 +11,7 @@ from pathlib import Path
 from random import Random
 
 from benchmarks.simulate import Shape, moved, random_shape, sample_text
-from phylodb.parallel import Workers
+from phylodb.parallel.workers import Workers
 
 CACHE = Path(__file__).resolve().parent.parent / ".bench"
 TAXA, HYBRIDS = 20, 3

@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 from random import Random
 
-from phylodb.network.draft import Draft
 from phylodb.network.graph import Edge, Network
+from phylodb.network.mutable import MutableNetwork
 
 TAXA = "ABCDEFG"
 SAMPLES = 400
@@ -30,15 +30,15 @@ CHOICES = (
 
 def network_of(state: list[str], random: Random) -> Network:
     """An ultrametric network with these choices, and noise on its heights and gammas."""
-    draft = Draft()
-    top = {taxon: draft.add_node(taxon) for taxon in TAXA}
+    mutable = MutableNetwork()
+    top = {taxon: mutable.add_node(taxon) for taxon in TAXA}
     height = dict.fromkeys(top.values(), 0.0)
 
     def link(parent: int, child: int, gamma: float | None = None) -> None:
-        draft.add_edge(Edge(parent, child, round(height[parent] - height[child], 3), gamma=gamma))
+        mutable.add_edge(Edge(parent, child, round(height[parent] - height[child], 3), gamma=gamma))
 
     def node_near(mean: float) -> int:
-        node = draft.add_node()
+        node = mutable.add_node()
         height[node] = round(mean + random.triangular(-0.15, 0.15), 3)
         return node
 
@@ -59,7 +59,7 @@ def network_of(state: list[str], random: Random) -> Network:
             top[recipient], top[donor] = hybrid, source
     for lineages, mean in zip((*state[:2], "ABC", "DEF", state[2], TAXA), (1.2, 1.3, 2, 2.2, 3, 4)):
         join(lineages, mean)
-    network = draft.freeze()
+    network = mutable.freeze()
     return Network(network.names, tuple(with_major_gammas(network)))
 
 

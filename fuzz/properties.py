@@ -5,12 +5,12 @@ from collections import Counter
 from itertools import islice
 
 from phylodb.errors import LimitError, ParseError, PhylodbWarning
-from phylodb.formats.detection import READ_FORMATS
-from phylodb.formats.newick import parse_newick
+from phylodb.formats.files.source import Source
+from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick.scanner import SkeletonScanner
+from phylodb.formats.readers.detection import READ_FORMATS
 from phylodb.formats.reading import chain_of
 from phylodb.formats.records import Chain, Record
-from phylodb.formats.skeleton import SkeletonScanner
-from phylodb.formats.source import Source
 from phylodb.network.graph import Network
 from phylodb.network.normal import normalised
 from phylodb.network.numbering import canonical_numbering

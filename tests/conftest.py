@@ -87,7 +87,7 @@ class Databases:
 
 @pytest.fixture(scope="session")
 def databases(tmp_path_factory):
-    from phylodb.store.server import Server
+    from phylodb.store.postgres.server import Server
 
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
@@ -147,7 +147,7 @@ def cli(request, monkeypatch):
     Without --db it works on the database of `db_url`, which is made when a command first needs it.
     """
     from phylodb.cli.main import run
-    from phylodb.store import location
+    from phylodb.store.postgres import location
 
     monkeypatch.delenv("PHYLODB_DB")
     monkeypatch.setattr(location, "default_location", lambda: request.getfixturevalue("db_url"))

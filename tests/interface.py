@@ -37,7 +37,7 @@ ATTRIBUTES = {
     " hybrid_nodes fixed",
     "ParseError": "cause file line column",
 }
-INTERNAL_METHODS = {"reading", "writing", "chains", "stored_chains", "exported"}
+INTERNAL_METHODS = {"reading", "writing", "chains", "source", "exported"}
 
 
 def interface():

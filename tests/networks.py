@@ -7,8 +7,8 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from phylodb.network.draft import Draft
 from phylodb.network.graph import Edge, Network
+from phylodb.network.mutable import MutableNetwork
 
 
 class Pair(NamedTuple):
@@ -91,46 +91,48 @@ def random_network(rng, leaves=5, hybrids=2, *, binary=False, repeats=False, roo
     Unless `binary`, it may have polytomies, hybrids with many parents or children, hybrid leaves,
     nodes of degree 2 and a stem. With `mixed`, some tree edges are fixed.
     """
-    draft = Draft()
-    draft.link(draft.add_node(), draft.add_node())
+    mutable = MutableNetwork()
+    mutable.link(mutable.add_node(), mutable.add_node())
     for _ in range(leaves - 1):
-        draft.link(draft.subdivide(rng.choice(list(draft.edges))), draft.add_node())
-    for number, leaf in enumerate(rng.sample(draft.leaves(), leaves)):
-        draft.names[leaf] = f"t{rng.randint(1, (leaves + 1) // 2) if repeats else number + 1}"
+        mutable.link(mutable.subdivide(rng.choice(list(mutable.edges))), mutable.add_node())
+    for number, leaf in enumerate(rng.sample(mutable.leaves(), leaves)):
+        mutable.names[leaf] = f"t{rng.randint(1, (leaves + 1) // 2) if repeats else number + 1}"
     for _ in range(hybrids):
-        source = draft.subdivide(rng.choice(list(draft.edges)))
-        allowed = [e for e in draft.edges if source not in draft.descendants(draft.edges[e].child)]
-        draft.link(source, draft.subdivide(rng.choice(allowed)))
+        source = mutable.subdivide(rng.choice(list(mutable.edges)))
+        allowed = [
+            e for e in mutable.edges if source not in mutable.descendants(mutable.edges[e].child)
+        ]
+        mutable.link(source, mutable.subdivide(rng.choice(allowed)))
     for extra in range(1, roots):
-        targets = rng.choices(list(draft.edges), k=rng.randint(1, 2))
-        root = draft.add_node()
+        targets = rng.choices(list(mutable.edges), k=rng.randint(1, 2))
+        root = mutable.add_node()
         for edge in dict.fromkeys(targets):
-            draft.link(root, draft.subdivide(edge))
+            mutable.link(root, mutable.subdivide(edge))
         if rng.random() < 0.7:
-            draft.link(root, draft.add_node(f"t{leaves + extra}"))
+            mutable.link(root, mutable.add_node(f"t{leaves + extra}"))
     if binary or rng.random() < 0.8:
-        draft.remove_node(0)
+        mutable.remove_node(0)
     for _ in range(0 if binary else rng.randint(0, 3)):
-        if draft.edges:
-            edit = _contract if rng.random() < 0.75 else Draft.subdivide
-            edit(draft, rng.choice(list(draft.edges)))
+        if mutable.edges:
+            edit = _contract if rng.random() < 0.75 else MutableNetwork.subdivide
+            edit(mutable, rng.choice(list(mutable.edges)))
     if mixed:
-        draft.view = "semidirected"
-        draft.edges = {n: e._replace(fixed=rng.random() < 0.2) for n, e in draft.edges.items()}
-    return draft.freeze()
+        mutable.view = "semidirected"
+        mutable.edges = {n: e._replace(fixed=rng.random() < 0.2) for n, e in mutable.edges.items()}
+    return mutable.freeze()
 
 
-def _contract(draft, number):
-    parent, child = draft.edges[number][:2]
-    only_child = len(draft.outgoing[parent]) == 1
-    if not only_child and (draft.is_hybrid(child) or not draft.outgoing[child]):
+def _contract(mutable, number):
+    parent, child = mutable.edges[number][:2]
+    only_child = len(mutable.outgoing[parent]) == 1
+    if not only_child and (mutable.is_hybrid(child) or not mutable.outgoing[child]):
         return
-    draft.remove_edge(number)
-    for edge in list(draft.incoming[parent]):
-        draft.add_edge(draft.remove_edge(edge)._replace(child=child))
-    for edge in list(draft.outgoing[parent]):
-        draft.add_edge(draft.remove_edge(edge)._replace(parent=child))
-    draft.remove_node(parent)
+    mutable.remove_edge(number)
+    for edge in list(mutable.incoming[parent]):
+        mutable.add_edge(mutable.remove_edge(edge)._replace(child=child))
+    for edge in list(mutable.outgoing[parent]):
+        mutable.add_edge(mutable.remove_edge(edge)._replace(parent=child))
+    mutable.remove_node(parent)
 
 
 def random_networks(seed, count, leaves=6, hybrids=4, **options):
@@ -183,28 +185,28 @@ def rerooted(network, rng):
 
     Under `as_written` the two may differ, since the old root may stay as a node of degree 2.
     """
-    draft = Draft(network)
-    for root in draft.roots():
-        while len(draft.outgoing[root]) == 1 and draft.is_free(draft.outgoing[root][0]):
-            (child,) = draft.children(root)
-            draft.remove_node(root)
+    mutable = MutableNetwork(network)
+    for root in mutable.roots():
+        while len(mutable.outgoing[root]) == 1 and mutable.is_free(mutable.outgoing[root][0]):
+            (child,) = mutable.children(root)
+            mutable.remove_node(root)
             root = child
-        if len(draft.outgoing[root]) < 2:
+        if len(mutable.outgoing[root]) < 2:
             continue
         places = [root]
         for node in places:
-            places += [draft.edges[e].child for e in draft.outgoing[node] if draft.is_free(e)]
+            places += [mutable.edges[e].child for e in mutable.outgoing[node] if mutable.is_free(e)]
         node = rng.choice(places)
-        edge = rng.choice(draft.outgoing[node])
+        edge = rng.choice(mutable.outgoing[node])
         if rng.random() < 0.7:
-            node = draft.subdivide(edge)
+            node = mutable.subdivide(edge)
         path = []
-        while draft.incoming[node]:
-            path += draft.incoming[node]
-            (node,) = draft.parents(node)
+        while mutable.incoming[node]:
+            path += mutable.incoming[node]
+            (node,) = mutable.parents(node)
         for edge in path:
-            draft.reverse(edge)
-    return draft.freeze()
+            mutable.reverse(edge)
+    return mutable.freeze()
 
 
 def layered_network(rng, width=6, layers=2, degree=2, leaves=1):

@@ -7,7 +7,7 @@ import phylodb
 from benchmarks import measure, workloads
 from benchmarks.setting import Setting, Stored
 from benchmarks.tables import Row, slower
-from phylodb.store.lookup import By
+from phylodb.store.search.find import By
 
 WAYS: tuple[By, ...] = ("key", "mu", "nested")
 

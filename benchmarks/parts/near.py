@@ -11,7 +11,7 @@ import phylodb
 from benchmarks import measure, scan, workloads
 from benchmarks.setting import Setting
 from benchmarks.tables import Row, duration, faster
-from phylodb.compare.tokens import Hashes
+from phylodb.representations.tokens import Hashes
 from phylodb.store.database import Database
 
 K = 10

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.compared import A, B, Identity, compared_networks, compared_pair, with_identity
+from phylodb.cli.inputs import A, B, Identity, compared_networks, compared_pair, with_identity
 from phylodb.cli.output import print_fields, print_json, print_line, show
 
 commands = typer.Typer()
@@ -64,7 +64,7 @@ def align(
       phylodb align '((3,2),1);' '(((3,(2)#H1),#H1),1);'
     """
     from phylodb.compare.alignment import align
-    from phylodb.compare.naming import node_names
+    from phylodb.network.node_names import node_names
 
     result = align(*compared_pair(a, b), **chosen)
     a_names, b_names = node_names(result.a), node_names(result.b)
@@ -99,7 +99,7 @@ def indistinguishable(
     Examples:
       phylodb indistinguishable '((a,((b)#H1,#H1)),c);' '((a,b),c);'
     """
-    from phylodb.compare.reduced import indistinguishable
+    from phylodb.compare.isomorphism import indistinguishable
 
     result = indistinguishable(*compared_pair(a, b), **chosen)
     if json:

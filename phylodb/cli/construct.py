@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.compared import compared_network, printing_to
+from phylodb.cli.inputs import compared_network, printing_to
 from phylodb.cli.output import print_json, print_line, show
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
-    from phylodb.construct.reductions import Derivation
+    from phylodb.construct.reductions.api import Derivation
 
 commands = typer.Typer()
 
@@ -58,7 +58,7 @@ def generate(
       phylodb generate sbtstc --taxa a,b,c,d --hybrids 2
       phylodb generate any --leaves 20 --hybrids 3 --random 100 --seed 1
     """
-    from phylodb.construct.generation import generate_newick
+    from phylodb.construct.generate.api import generate_newick
 
     names = None if taxa is None else [name.strip() for name in taxa.split(",")]
     if names and leaves not in (None, len(names)):
@@ -99,7 +99,7 @@ def rebuild(
       phylodb describe examples/query.nwk --show mu | phylodb rebuild -
       phylodb rebuild '(1,0,0) (0,1,0) (0,1,0) (0,0,1) (0,1,1) (0,2,1) (1,2,1)'
     """
-    from phylodb.construct.rebuilding import rebuild
+    from phylodb.construct.reconstruct.api import rebuild
 
     result = rebuild(representation, network_class=network_class)
     if json or tsv:
@@ -137,7 +137,7 @@ def reduce(
       phylodb reduce '((1,(2)#H1),(#H1,3));' --list --class tctc
       phylodb reduce '((1,(2)#H1),(#H1,3));' 'HR(1,2)' 'TR(2,3)'
     """
-    from phylodb.construct.reductions import reduce, reductions
+    from phylodb.construct.reductions.api import reduce, reductions
 
     if listing and steps:
         raise UsageError("--list takes no steps")
@@ -164,7 +164,7 @@ def expand(
       phylodb expand '(1,2);' 'TR(2,3)' 'HR(1,2)'
       phylodb expand '(1,3);' 'H1(2;1,3)'
     """
-    from phylodb.construct.reductions import expand
+    from phylodb.construct.reductions.api import expand
 
     result = expand(compared_network(network), steps, view=view)
     _print_derivation(result, stages=False, json=json, tsv=tsv)

@@ -44,9 +44,8 @@ def convert(
       phylodb convert snaq.out -o network.graphml
       phylodb convert PN000001.2 --to dot
     """
-    from phylodb.formats.converting import weighted_samples
     from phylodb.formats.reading import open_chains
-    from phylodb.formats.writing import render, write
+    from phylodb.formats.writing import render, weighted_samples, write
 
     sources = [
         options.given_network(text) if names_stored_network(text) else text for text in networks

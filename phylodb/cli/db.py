@@ -12,9 +12,9 @@ from phylodb.cli.output import counted, notice, print_fields, print_json, print_
 from phylodb.errors import PhylodbError, UsageError
 
 if TYPE_CHECKING:
-    from phylodb.store.dump_format import Snapshot
-    from phylodb.store.safekeeping import Safekeeping
-    from phylodb.store.status import Status
+    from phylodb.store.admin.dump_format import Snapshot
+    from phylodb.store.admin.methods import Admin
+    from phylodb.store.admin.status import Status
 
 commands = typer.Typer()
 db = typer.Typer()
@@ -200,10 +200,10 @@ def gc(
 
 
 @contextmanager
-def _open_at_any_revision() -> Iterator["Safekeeping"]:
-    from phylodb.store.safekeeping import Safekeeping
+def _open_at_any_revision() -> Iterator["Admin"]:
+    from phylodb.store.admin.methods import Admin
 
-    with Safekeeping(options.chosen_location.get(), migrate=False) as database:
+    with Admin(options.chosen_location.get(), migrate=False) as database:
         yield database
 
 

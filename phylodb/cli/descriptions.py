@@ -5,12 +5,12 @@ from itertools import combinations
 
 from phylodb.cli.output import counted, print_fields, print_line, print_table, show
 from phylodb.compare.describe import Description, Descriptions
-from phylodb.compare.edge_mu import EdgeMuRepresentation
-from phylodb.compare.mu import MuRepresentation
-from phylodb.compare.nested import NestedRepresentation
-from phylodb.compare.path_lengths import PathLengthRepresentation
-from phylodb.compare.shown import Completion
-from phylodb.compare.tripartition import TripartitionRepresentation
+from phylodb.representations.catalogue import Completion
+from phylodb.representations.edge_mu import EdgeMuRepresentation
+from phylodb.representations.mu import MuRepresentation
+from phylodb.representations.nested import NestedRepresentation
+from phylodb.representations.path_lengths import PathLengthRepresentation
+from phylodb.representations.tripartition import TripartitionRepresentation
 
 Row = Sequence[object]
 Table = tuple[list[str], Iterator[Row]]

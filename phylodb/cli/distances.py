@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.compared import A, B, compared_networks, compared_pair, printing_to
 from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.inputs import A, B, compared_networks, compared_pair, printing_to
 from phylodb.cli.output import counted, notice, print_fields, print_json
 from phylodb.errors import UsageError
 

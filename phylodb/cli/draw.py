@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.compared import compared_network, compared_networks
+from phylodb.cli.inputs import compared_network, compared_networks
 from phylodb.cli.output import counted
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
 from phylodb.errors import NetworkError, UsageError, excerpt
 
 if TYPE_CHECKING:
     from phylodb.network.graph import Network
-    from phylodb.posterior.sources import SampleOptions
+    from phylodb.samples.stream import SampleOptions
 
 commands = typer.Typer()
 
@@ -122,7 +122,7 @@ def report(
     if not output and sys.stdout.isatty():
         raise UsageError("name a file for the report, as in -o report.html")
     with given_samples(samples) as sources, reading(chosen) as watched:
-        from phylodb.draw.report import report
+        from phylodb.draw.report.page import report
 
         title = title or (None if sources is samples else samples[0])
         html = report(sources, output, title=title, top=top, credible=credible, **watched)

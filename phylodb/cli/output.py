@@ -84,7 +84,7 @@ def _finite(value: object) -> object:
 
 def print_tsv(columns: Sequence[str], rows: Rows) -> None:
     """One line a row, numbers and keys in full. No cell runs as a spreadsheet's formula."""
-    from phylodb.formats.spreadsheet import safe_cell
+    from phylodb.formats.files.spreadsheet import safe_cell
 
     def cell(value: object) -> str:
         if isinstance(value, bool):

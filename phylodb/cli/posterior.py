@@ -18,8 +18,8 @@ from phylodb.identifiers import key_in, names_stored_network
 
 if TYPE_CHECKING:
     from phylodb.network.graph import Network
-    from phylodb.posterior.sources import SampleOptions, Sources
     from phylodb.posterior.summary import Summary
+    from phylodb.samples.stream import SampleOptions, Sources
     from phylodb.store.database import Database
 
 commands = typer.Typer()
@@ -102,7 +102,7 @@ def _names_collection(arguments: list[str]) -> bool:
 
 def _stored(database: "Database", name: str) -> "Sources":
     with _not_a_file():
-        return database.stored_chains(name)
+        return database.source(name)
 
 
 @contextmanager
@@ -168,10 +168,8 @@ def summary(
         with options.open_database() as database:
             if like_folder and all(found.name != name for found in database.collections()):
                 result = _summary_of(samples, chosen, credible, mixed_taxa, output)
-            elif output:
-                result = _summary_of(_stored(database, name), chosen, credible, mixed_taxa, output)
             else:
-                result = _stored_summary(database, name, chosen, credible, mixed_taxa)
+                result = _summary_of(_stored(database, name), chosen, credible, mixed_taxa, output)
     posterior_tables.show_summary(result, top, json, tsv)
 
 
@@ -183,10 +181,10 @@ def _summary_of(
     output: Path | None,
 ) -> "Summary":
     if output is None:
-        from phylodb.posterior import frequencies
+        from phylodb.posterior.summary import dedupe
 
         with reading(chosen) as settings:
-            return frequencies.dedupe(sources, credible=credible, mixed_taxa=mixed_taxa, **settings)
+            return dedupe(sources, credible=credible, mixed_taxa=mixed_taxa, **settings)
     from phylodb.posterior.credible import summary_with_networks
 
     _require_no_input(output, sources)
@@ -194,24 +192,6 @@ def _summary_of(
         result, networks = summary_with_networks(sources, credible, mixed_taxa, settings)
     _write(networks, output)
     return result
-
-
-def _stored_summary(
-    database: "Database", name: str, chosen: "SampleOptions", credible: float, mixed_taxa: bool
-) -> "Summary":
-    if chosen["format"] or chosen["taxon_map"]:
-        raise UsageError("--from and --taxon-map apply to files, not to a collection")
-    with _not_a_file():
-        return database.summary(
-            name,
-            burnin=chosen["burnin"],
-            thin=chosen["thin"],
-            view=chosen["view"],
-            pop_bubbles=chosen["pop_bubbles"],
-            as_written=chosen["as_written"],
-            credible=credible,
-            mixed_taxa=mixed_taxa,
-        )
 
 
 @commands.command()

@@ -189,7 +189,7 @@ def show_parameters(parameters: "Parameters", json: bool, tsv: bool) -> None:
 
 
 def _named_newick(row: "TopologyParameters") -> str:
-    from phylodb.network.text import write_newick
+    from phylodb.network.graph import write_newick
 
     return write_newick(row.network, fields=lambda _: "")
 

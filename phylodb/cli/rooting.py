@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.compared import compared_network, compared_networks, printing_to
+from phylodb.cli.inputs import compared_network, compared_networks, printing_to
 from phylodb.cli.output import harmless, print_json
 from phylodb.errors import NetworkError
 
@@ -74,7 +74,7 @@ def partners(
 
 
 def _keeps_form(network: "Network", pop_bubbles: bool, as_written: bool) -> bool:
-    from phylodb.compare.given import form_for
+    from phylodb.compare.inputs import form_for
     from phylodb.network.normal import chosen_form
 
     return form_for(network, chosen_form(pop_bubbles, as_written)) == "as-written"

@@ -10,9 +10,9 @@ from phylodb.cli.output import counted, notice, print_line, print_table, short_k
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
-    from phylodb.store.lookup import Lookup
-    from phylodb.store.search import Search
-    from phylodb.store.tallies import Occurrence
+    from phylodb.store.search.find import Lookup
+    from phylodb.store.search.near import Search
+    from phylodb.store.tables.tallies import Occurrence
 
 commands = typer.Typer()
 

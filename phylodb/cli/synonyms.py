@@ -12,7 +12,7 @@ from phylodb.cli.output import counted, show
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
-    from phylodb.store.archive.synonyms import Synonym
+    from phylodb.store.tables.synonyms import Synonym
 
 synonyms = typer.Typer(
     no_args_is_help=True,
@@ -45,7 +45,7 @@ def add(
     if name is not None and taxon is not None and taxon_map is None:
         pairs = {name: taxon}
     elif name is None and taxon_map is not None:
-        from phylodb.formats.taxon_map import taxon_map_from
+        from phylodb.formats.taxon_names import taxon_map_from
 
         pairs = {old: new for old, new in taxon_map_from(taxon_map).items() if old != new}
     else:

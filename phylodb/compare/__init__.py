@@ -1,1 +1,1 @@
-"""Representations of networks, the distances between them, and alignment."""
+"""Two or more networks in: metrics, alignment and matrices."""

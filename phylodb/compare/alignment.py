@@ -5,23 +5,22 @@ of the larger. A pair weighs the Manhattan distance between its μ-vectors, plus
 of the two is a hybrid. The paper assumes tree-child networks; the definition needs no class.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import sub
 
 import numpy as np
 
 from phylodb import limits
-from phylodb.compare.assignment import exact_assignment
-from phylodb.compare.given import rooted_pair
-from phylodb.compare.mu import PathCounts, Vector
-from phylodb.compare.naming import labelled_newick, node_names
+from phylodb.compare.inputs import rooted_pair
 from phylodb.errors import LimitError, NetworkError, some_of
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.classes import require_distinct_labels
 from phylodb.network.graph import View
+from phylodb.network.node_names import labelled_newick, node_names
 from phylodb.network.normal import chosen_form
 from phylodb.network.topology import Topology
+from phylodb.representations.mu import PathCounts, Vector
 
 _EXACT_IN_A_FLOAT = 2**53
 # Integers of any size are matched in pure Python, which is slower by far.
@@ -174,3 +173,33 @@ def _require_at_most(nodes: int, limit: int, condition: str) -> None:
             f"{nodes:,} nodes have no equal in the other network; "
             f"an alignment{condition} is limited to {limit:,}"
         )
+
+
+def exact_assignment(costs: Sequence[Sequence[int]]) -> list[tuple[int, int]]:
+    """The cheapest pairs of a row and a column, by the Hungarian method with shortest paths.
+
+    The integers may have any size, which scipy's solver would round.
+    """
+    if len(costs) > len(costs[0]):
+        return [(row, column) for column, row in exact_assignment(list(zip(*costs)))]
+    prices = [0] * len(costs[0])
+    row_of: dict[int, int] = {}
+    for newcomer, line in enumerate(costs):
+        # The cost of freeing each column for the newcomer, and the column that its taker leaves.
+        waiting = {column: cost - prices[column] for column, cost in enumerate(line)}
+        settled: dict[int, int] = {}
+        vacated: dict[int, int] = {}
+        while (column := min(waiting, key=waiting.__getitem__)) in row_of:
+            settled[column] = waiting.pop(column)
+            displaced = costs[row_of[column]]
+            so_far = settled[column] - displaced[column] + prices[column]
+            for other, known in waiting.items():
+                if (cost := so_far + displaced[other] - prices[other]) < known:
+                    waiting[other], vacated[other] = cost, column
+        for other, cost in settled.items():
+            prices[other] += cost - waiting[column]
+        while column in vacated:
+            row_of[column] = row_of[vacated[column]]
+            column = vacated[column]
+        row_of[column] = newcomer
+    return [(row, column) for column, row in row_of.items()]

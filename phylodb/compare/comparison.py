@@ -9,9 +9,8 @@ from typing import NamedTuple, TypedDict, Unpack
 import numpy as np
 
 from phylodb.compare.diameter import diameter, most_parents, require_known_diameter
-from phylodb.compare.given import common_view, form_for, given_topology
+from phylodb.compare.inputs import common_view, form_for, given_topology
 from phylodb.compare.metrics import Metric, choose_metric, require_penalty, shared_taxa
-from phylodb.compare.mu import Taxa
 from phylodb.compare.pairwise import (
     Distances,
     integers_if_whole,
@@ -24,7 +23,8 @@ from phylodb.errors import UsageError
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form, restricted
 from phylodb.network.topology import Topology, topology_of
-from phylodb.parallel import Workers
+from phylodb.parallel.workers import Workers
+from phylodb.representations.mu import Taxa
 
 _RESTRICTIONS_PER_TASK = 1_000
 

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from phylodb.compare.given import all_networks, common_view, given_topology
+from phylodb.compare.inputs import all_networks, common_view, given_topology
 from phylodb.compare.metrics import require_rooted
-from phylodb.compare.naming import labelled_newick, node_names
-from phylodb.compare.shown import SHOWN, Representation
 from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike
-from phylodb.network.classes import traits
+from phylodb.network.classes import classify
 from phylodb.network.graph import View
+from phylodb.network.node_names import labelled_newick, node_names
 from phylodb.network.normal import chosen_form
 from phylodb.network.timing import time_assignment
 from phylodb.network.topology import Topology
+from phylodb.representations.catalogue import SHOWN, Representation
 from phylodb.results import AboutTopology
 
 
@@ -75,7 +75,7 @@ def describe(
 
 
 def _description(topology: Topology, show: str | None) -> Description:
-    found, rooted = traits(topology), topology.view == "rooted"
+    found, rooted = classify(topology), topology.view == "rooted"
     times = time_assignment(topology) if rooted else None
     components: dict[int, list[int]] = {}
     for node, root in sorted(topology.root_of.items()):

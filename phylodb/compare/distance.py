@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
-from phylodb.compare.given import one_network
+from phylodb.compare.inputs import one_network
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
-from phylodb.parallel import Workers
+from phylodb.parallel.workers import Workers
 
 
 @dataclass(frozen=True)

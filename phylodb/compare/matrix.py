@@ -8,12 +8,12 @@ import numpy as np
 
 from phylodb import limits
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
-from phylodb.compare.given import all_networks
+from phylodb.compare.inputs import all_networks
 from phylodb.compare.pairwise import Distances
 from phylodb.errors import LimitError
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
-from phylodb.parallel import Workers
+from phylodb.parallel.workers import Workers
 
 _LARGEST_LISTED_NUMBER = 100_000
 

@@ -5,15 +5,23 @@ from dataclasses import dataclass
 from math import isfinite
 from typing import Any, Literal, Protocol
 
-from phylodb.compare import displayed, path_lengths, separation, tripartition
-from phylodb.compare.edge_mu import edge_mu_multiset
-from phylodb.compare.extended import extended_edge_mu_multiset, extended_mu_multiset
-from phylodb.compare.mu import Multiset, Taxa, mu_multiset
-from phylodb.compare.nested import nested_multiset
+import numpy as np
+
+from phylodb.compare import separation
 from phylodb.errors import NetworkError, UsageError, require_choice, some_of
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, restricted
 from phylodb.network.topology import Topology, topology_of
+from phylodb.representations import path_lengths, tripartition
+from phylodb.representations.displayed_trees import (
+    Tree,
+    displayed_clusters,
+    displayed_trees,
+)
+from phylodb.representations.edge_mu import edge_mu_multiset
+from phylodb.representations.extended_mu import extended_edge_mu_multiset, extended_mu_multiset
+from phylodb.representations.mu import Multiset, Taxa, mu_multiset
+from phylodb.representations.nested import nested_multiset
 
 Family = Literal["multiset", "vector", "error-rate", "edge-cover"]
 
@@ -48,7 +56,7 @@ class Metric:
         if self.family == "error-rate":
             return tripartition.error_rate(first, second)
         if self.family == "edge-cover":
-            return displayed.edge_cover_weight(first, second)
+            return edge_cover_weight(first, second)
         shared = sum([min(first[element], second[element]) for element in first.keys() & second])
         size: int = first.total() + second.total() - 2 * shared
         return whole_if_possible(size / 2) if self.halved else size
@@ -87,8 +95,8 @@ _WITHOUT_MULTISET: tuple[tuple[str, Family, Callable[[Topology], Any]], ...] = (
     ("splitted-nodal", "vector", path_lengths.splitted_vector),
     ("tripartition", "error-rate", tripartition.tripartitions),
     ("tripartition-enriched", "error-rate", tripartition.enriched_tripartitions),
-    ("displayed-trees", "edge-cover", displayed.displayed_trees),
-    ("displayed-clusters", "error-rate", displayed.displayed_clusters),
+    ("displayed-trees", "edge-cover", displayed_trees),
+    ("displayed-clusters", "error-rate", displayed_clusters),
 )
 _TABLE = (
     Metric("mu", "rooted", mu_multiset),
@@ -153,3 +161,23 @@ def require_penalty(penalty: float) -> None:
 
 def whole_if_possible(value: float) -> float:
     return int(value) if value == int(value) else value
+
+
+def edge_cover_weight(first: list[Tree], second: list[Tree]) -> int:
+    """The least sum of Robinson-Foulds distances over pairs of trees that include every tree.
+
+    Give each tree its nearest partner; a matching then finds the pairs that serve both ends.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    if len(first) * len(second) <= 256:
+        weights = np.array([[len(a ^ b) for b in second] for a in first])
+    else:
+        from phylodb.compare.overlap import Overlaps
+
+        split = len(first)
+        weights = Overlaps(first + second).symmetric_differences(slice(split), slice(split, None))
+    for_first, for_second = weights.min(axis=1), weights.min(axis=0)
+    savings = np.maximum(for_first[:, None] + for_second - weights, 0)
+    saved = savings[linear_sum_assignment(savings, maximize=True)].sum()
+    return int(for_first.sum() + for_second.sum() - saved)

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.compare.metrics import Metric
-from phylodb.compare.mu import Multiset
-from phylodb.compare.tripartition import Features
 from phylodb.compare.weighted import EdgeLengths, weighted_distance
 from phylodb.network.topology import Topology
-from phylodb.parallel import Workers
+from phylodb.parallel.workers import Workers
+from phylodb.representations.mu import Multiset
+from phylodb.representations.tripartition import Features
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from phylodb.compare.graphs import Graphs, Indices
-from phylodb.compare.path_lengths import UNREACHED, plain_vector, splitted_vector
 from phylodb.network.topology import Topology
+from phylodb.representations.graph_arrays import Graphs, Indices
+from phylodb.representations.path_lengths import UNREACHED, plain_vector, splitted_vector
 
 # Nodes times taxa in one batch: small enough for the processor's cache.
 _CELLS = 400_000

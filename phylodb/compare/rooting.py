@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from phylodb.compare.given import form_for, one_network
+from phylodb.compare.inputs import form_for, one_network
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import Network, taxon_name
-from phylodb.network.mixed import rerooted, rooted_partners
 from phylodb.network.normal import chosen_form
+from phylodb.network.semidirected import rerooted, rooted_partners
 
 
 def reroot(

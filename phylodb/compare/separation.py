@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from phylodb.compare.nested import nested_multiset
-from phylodb.network.classes import traits
+from phylodb.network.classes import classify
 from phylodb.network.topology import Topology
+from phylodb.representations.nested import nested_multiset
 
 Class = Callable[[Topology], bool]
 
@@ -13,7 +13,7 @@ _ROOT_AND_TREE_NODES = {(0, 0), (0, 2), (1, 0), (1, 2)}
 
 def _has(topology: Topology, *classes: str) -> bool:
     distinct_labels = len(topology.labels) == len(topology.taxa)
-    return distinct_labels and set(classes).issubset(traits(topology).classes)
+    return distinct_labels and set(classes).issubset(classify(topology).classes)
 
 
 def _degrees(topology: Topology) -> set[tuple[int, int]]:

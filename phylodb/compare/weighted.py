@@ -8,12 +8,12 @@ taken, so that the triangle inequality holds.
 from collections.abc import Hashable, Sequence
 from math import fsum, hypot, isfinite
 
-from phylodb.compare.edge_mu import entries_above
-from phylodb.compare.mu import Taxa
 from phylodb.errors import NetworkError, warn
 from phylodb.network.graph import Network
 from phylodb.network.normal import Form, normalised
 from phylodb.network.topology import canonical
+from phylodb.representations.edge_mu import entries_above
+from phylodb.representations.mu import Taxa
 
 EdgeLengths = dict[Hashable, float]
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from phylodb.errors import NetworkError, excerpt
-from phylodb.network.draft import Draft
 from phylodb.network.graph import Network
+from phylodb.network.mutable import MutableNetwork
 from phylodb.network.topology import Topology, topology_of
 
 
-class LeafGraph(Draft):
+class LeafGraph(MutableNetwork):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self._leaf_of = {network.names[leaf]: leaf for leaf in network.leaves}

@@ -1,6 +1,6 @@
 """Why a rooted network is outside the class that an operation needs."""
 
-from phylodb.network.classes import traits
+from phylodb.network.classes import classify
 from phylodb.network.topology import Topology
 
 CLASS_TITLES = {
@@ -26,7 +26,7 @@ def why_outside(topology: Topology, network_class: str) -> str | None:
         return "has a root with one child"
     if topology.has_parallel_edges:
         return "has parallel edges"
-    classes = traits(topology).classes
+    classes = classify(topology).classes
     if network_class in classes:
         return None
     lacking = (f"is not {part}" for part in _PARTS[network_class] if part not in classes)

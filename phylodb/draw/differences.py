@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Hashable
 
 from phylodb.compare.alignment import align_topologies
-from phylodb.compare.edge_mu import entries_above
-from phylodb.compare.mu import PathCounts, Taxa
 from phylodb.errors import warn
 from phylodb.network.graph import Network
 from phylodb.network.topology import Topology, canonical
+from phylodb.representations.edge_mu import entries_above
+from phylodb.representations.mu import PathCounts, Taxa
 
 
 def differing_nodes(first: Network, second: Network) -> list[frozenset[int]]:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phylodb import limits
-from phylodb.compare.given import common_view, form_for, one_network
+from phylodb.compare.inputs import common_view, form_for, one_network
 from phylodb.draw.panel import Panel, printable
 from phylodb.errors import LimitError, UsageError, excerpt, require_choice
-from phylodb.formats.atomic import replacing
+from phylodb.formats.files.atomic import replacing
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form, normalised
@@ -18,8 +18,8 @@ from phylodb.network.normal import Form, chosen_form, normalised
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from phylodb.draw.backbone import Ranks
-    from phylodb.draw.layout import Layout
+    from phylodb.draw.layout.backbone import Ranks
+    from phylodb.draw.layout.geometry import Layout
 
 DRAWING_FORMATS = ("svg", "pdf", "png", "text")
 ROOM_FOR_TWO_LABELS = 1.4
@@ -83,10 +83,10 @@ class Drawing:
 
     def _layout(self, panel: Panel, ranks: "Ranks") -> "Layout":
         if panel.network.view == "rooted":
-            from phylodb.draw.rooted import rooted_layout
+            from phylodb.draw.layout.rooted import rooted_layout
 
             return rooted_layout(panel.network, ranks, self._lengths)
-        from phylodb.draw.circular import circular_layout
+        from phylodb.draw.layout.circular import circular_layout
 
         return circular_layout(panel.network, ranks)
 

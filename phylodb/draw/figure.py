@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
 from phylodb.draw.canvas import BLUE, INK, MUTED, VERMILION, text_width
-from phylodb.draw.labels import LabelPlacer
-from phylodb.draw.layout import Layout
+from phylodb.draw.layout.geometry import Layout
+from phylodb.draw.layout.labels import LabelPlacer
+from phylodb.draw.layout.untangle import Points
 from phylodb.draw.panel import Panel, printable
-from phylodb.draw.untangle import Points
 from phylodb.network.graph import Edge
 
 NAME_SIZE = 9.5

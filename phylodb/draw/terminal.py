@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 
-from phylodb.draw.backbone import Backbone, Ranks, carriers
+from phylodb.draw.layout.backbone import Backbone, Ranks, carriers
 from phylodb.draw.panel import Panel, printable
 from phylodb.errors import LimitError
 

@@ -11,12 +11,11 @@ from pathlib import Path
 from typing import cast
 
 from phylodb.errors import ParseError, PhylodbError, UsageError, some_of, warn
-from phylodb.formats.doubts import doubts_about
-from phylodb.formats.newick import parse_newick, stated_view
-from phylodb.formats.records import Chain, Record, newick_with_view
-from phylodb.formats.scores import with_scores
-from phylodb.formats.source import ForeignFileError, Source
-from phylodb.formats.taxon_map import TaxonMap, taxon_map_from
+from phylodb.formats.files.source import ForeignFileError, Source
+from phylodb.formats.newick.lint import lint_newick
+from phylodb.formats.newick.parser import parse_newick, stated_view
+from phylodb.formats.records import Chain, Record, newick_with_view, with_scores
+from phylodb.formats.taxon_names import TaxonMap, taxon_map_from
 from phylodb.network.graph import Network, View
 from phylodb.network.topology import Topology
 
@@ -38,7 +37,7 @@ def open_chains(
     The format is recognised from the content unless it is given. `taxon_map` is a mapping from
     written names to taxa, or a table of two columns.
     """
-    from phylodb.formats.dialects.treemix import without_companions
+    from phylodb.formats.readers.treemix import without_companions
 
     is_several = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
     given = list(cast("Iterable[NetworkLike]", sources if is_several else [sources]))
@@ -61,7 +60,7 @@ def open_chains(
 
 def chain_of(source: Source, format: str | None = None) -> Chain:
     # The dialects are many, and a command given Newick text needs none of them.
-    from phylodb.formats.detection import DIALECTS, chosen_format
+    from phylodb.formats.readers.detection import DIALECTS, chosen_format
 
     format = chosen_format(source, format)
     contents = DIALECTS[format].read(source)
@@ -70,7 +69,7 @@ def chain_of(source: Source, format: str | None = None) -> Chain:
         raise ForeignFileError(f"found no network in this file, read as {format}", source.name)
     view = contents.view or stated_view(first.newick or first.text) or "rooted"
     if not first.problem and first.text.startswith(("(", "[")):
-        for doubt in doubts_about(first.newick or first.text):
+        for doubt in lint_newick(first.newick or first.text):
             source.warn(first.line, doubt)
 
     def records() -> Iterator[Record]:
@@ -141,7 +140,7 @@ def _is_place(given: object) -> bool:
 
 def _is_plain_string(text: str, judged: bool = True) -> bool:
     """One network on one line, which needs no dialect and deserves no warning."""
-    return _ONE_STRING.fullmatch(text) is not None and not (judged and any(doubts_about(text)))
+    return _ONE_STRING.fullmatch(text) is not None and not (judged and any(lint_newick(text)))
 
 
 def _networks_in_text(text: str) -> list[Network]:

@@ -1,12 +1,15 @@
-"""What every reader delivers: a chain of records, each the text of one network."""
+"""What every reader delivers: a chain of records, each one network's text, weight and scores."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
 
 from phylodb.errors import ParseError, warn
-from phylodb.formats.newick import parse_newick, stated_view
+from phylodb.formats.newick.parser import parse_newick, stated_view
+from phylodb.formats.numbers import NUMBER, weight_in
 from phylodb.network.graph import Network, View
 
 
@@ -104,3 +107,73 @@ def rewritten(record: Record, file: str, change: Callable[[Network], Network]) -
 
 def newick_with_view(network: Network) -> str:
     return "[&U]" + network.newick if network.view == "semidirected" else network.newick
+
+
+_LEADING_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\]\s*+)*+")
+_WEIGHT = re.compile(r"\[&W(?![a-z])\s*+=?+([^\]]*+)\]", re.IGNORECASE)
+_SUPPORT = re.compile(r"topologySupport\s*+=([^,\]]*+)")
+_PAIR = re.compile(rf"[\[&,]\s*+([\w.%-]++)\s*+=\s*+({NUMBER})\s*+(?=[,\]])")
+COMMON_NAMES = {
+    name: common
+    for common, names in {
+        "iteration": ("iteration", "iter", "state", "gen", "generation"),
+        "likelihood": ("likelihood", "loglikelihood", "loglik", "lnl", "logl"),
+        "posterior": ("posterior", "logposterior"),
+        "prior": ("prior", "logprior", "lnpr"),
+    }.items()
+    for name in names
+}
+
+
+def score_name(written: str) -> str:
+    """The same quantity gets the same name, whichever program wrote it."""
+    return COMMON_NAMES.get(re.sub(r"(?<=\w)[\s._-]", "", written.lower()), written)
+
+
+def finite_scores(pairs: Iterable[tuple[str, str]]) -> dict[str, float]:
+    """The pairs whose text is a finite number. Of a repeated name, the first counts."""
+    scores: dict[str, float] = {}
+    for name, text in pairs:
+        try:
+            value = float(text)
+        except ValueError:
+            continue
+        if isfinite(value):
+            scores.setdefault(name, value)
+    return scores
+
+
+def with_scores(record: Record, file: str, scores: dict[str, float] | None = None) -> Record:
+    """With these scores, and with the weight and scores that the record's own comments give."""
+    text = record.text
+    weight = None
+    if text[:1] == "[" and not text.startswith(("[&R] (", "[&U] (")):
+        leading = _LEADING_COMMENTS.match(text)
+        comments = leading[0] if leading else ""
+        weight = _WEIGHT.search(comments)
+        scores = comment_scores(comments) | (scores or {})
+    if not weight and (place := text.find("topologySupport", text.rfind(")") + 1)) >= 0:
+        weight = _SUPPORT.match(text, place)
+    if not weight:
+        return Record(*record[:5], scores, record.problem) if scores else record
+    return weighted(record._replace(scores=scores or None), file, weight[1])
+
+
+def weighted(record: Record, file: str, weight: str) -> Record:
+    try:
+        return record._replace(weight=weight_in(weight.strip()))
+    except ValueError as error:
+        return record._replace(problem=ParseError(str(error), file, record.line, record.column))
+
+
+def comment_scores(comments: str) -> dict[str, float]:
+    if "=" not in comments:
+        return {}
+    return finite_scores((score_name(name), text) for name, text in _PAIR.findall(comments))
+
+
+class Weighted(NamedTuple):
+    """A network that counts `weight` times in frequencies."""
+
+    network: Network
+    weight: float = 1.0

@@ -6,21 +6,24 @@ import lzma
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from phylodb.errors import require_choice, warn
-from phylodb.formats.atomic import replacing
+from phylodb.errors import require_choice, some_of, warn
+from phylodb.formats.files.atomic import replacing
 from phylodb.formats.reading import networks_from
+from phylodb.formats.records import Chain, Weighted
 from phylodb.formats.writers.dot import dot_lines
 from phylodb.formats.writers.edge_table import edge_table_lines
 from phylodb.formats.writers.graphml import graphml_lines
 from phylodb.formats.writers.json_document import json_lines
+from phylodb.formats.writers.losses import Losses
 from phylodb.formats.writers.newick import newick_lines, nexus_lines
 from phylodb.formats.writers.programs import dendroscope_lines, phylonet_lines, phylonetworks_lines
-from phylodb.formats.writers.stream import Losses, Weighted
-from phylodb.network.graph import Network
-from phylodb.network.topology import Topology
+from phylodb.network.graph import VIEWS, Network, View
+from phylodb.network.normal import normalised
+from phylodb.network.topology import Topology, with_spare_roots
 
 __all__ = ["WRITE_FORMATS", "Weighted", "render", "write"]
 
@@ -100,3 +103,29 @@ def _samples(networks: Writable | Iterable[Writable]) -> Iterator[Weighted]:
             yield Weighted(item.network())
         else:
             yield from map(Weighted, networks_from(item))
+
+
+def weighted_samples(
+    chains: Iterable[Chain],
+    *,
+    view: View | None = None,
+    pop_bubbles: bool = False,
+    skip_invalid: bool = False,
+) -> Iterator[Weighted]:
+    """The networks as read, with their weights. Only `pop_bubbles` changes a graph."""
+    require_choice("view", view or "rooted", VIEWS)
+    has_scores = False
+    for chain in chains:
+        if chain.burnin:
+            warn(
+                f"{chain.name} marks its first {chain.burnin:,} samples as burn-in; "
+                "they are written too, without that mark"
+            )
+        for record, network in chain.samples(skip_invalid):
+            if record.scores and not has_scores:
+                has_scores = True
+                warn(f"scores are not written: left out {some_of(record.scores)} of {chain.name}")
+            network = replace(network, view=view or network.view)
+            if pop_bubbles:
+                network = with_spare_roots(normalised(network, "popped", network.view))
+            yield Weighted(network, record.weight)

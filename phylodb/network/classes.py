@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from phylodb.errors import NetworkError, UsageError, require_choice
 from phylodb.network.graph import View
-from phylodb.network.level import level
-from phylodb.network.orchard import is_orchard
 from phylodb.network.timing import is_time_consistent
 from phylodb.network.topology import Topology
+from phylodb.network.union_find import UnionFind
 
 # A class's place here is its bit in the database: only ever append.
 CLASSES = (
@@ -30,7 +29,7 @@ BIT = {name: 1 << place for place, name in enumerate(CLASSES)}
 _ONLY_IN = dict.fromkeys(CLASSES[6:12], "rooted") | dict.fromkeys(CLASSES[12:], "semidirected")
 
 
-class Traits(NamedTuple):
+class Classification(NamedTuple):
     hybrids: int
     level: int
     class_bits: int
@@ -51,7 +50,7 @@ def class_bit(name: str, view: View) -> int:
 
 
 def is_in(topology: Topology, name: str) -> bool:
-    return bool(traits(topology).class_bits & BIT[name])
+    return bool(classify(topology).class_bits & BIT[name])
 
 
 def require_distinct_labels(topology: Topology, purpose: str) -> None:
@@ -59,12 +58,12 @@ def require_distinct_labels(topology: Topology, purpose: str) -> None:
         raise NetworkError(f"{purpose} needs each taxon on one leaf, but a name is repeated")
 
 
-def traits(topology: Topology) -> Traits:
+def classify(topology: Topology) -> Classification:
     """docs/classes.md defines each class, and says where that departs from the papers."""
     children, parents, hybrids = topology.children, topology.parents, topology.hybrid_nodes
     hybrid_set = set(hybrids)
     above_hybrids = {parent for hybrid in hybrids for parent in parents[hybrid]}
-    childless = {node for node in above_hybrids if hybrid_set.issuperset(children[node])}
+    without_tree_child = {node for node in above_hybrids if hybrid_set.issuperset(children[node])}
     roots = topology.roots
     depth = level(topology)
     binary_tree_nodes, elementary = _tree_node_degrees(topology, roots)
@@ -82,11 +81,11 @@ def traits(topology: Topology) -> Traits:
         "stack-free": stack_free,
     }
     if topology.view == "rooted":
-        tree_child = standard and not childless
-        tree_sibling = not any(childless.issuperset(parents[hybrid]) for hybrid in hybrids)
+        tree_child = standard and not without_tree_child
+        tree_sibling = not any(without_tree_child.issuperset(parents[hybrid]) for hybrid in hybrids)
         timed = is_time_consistent(topology)
         phylogenetic = standard and single_children and stack_free and not elementary
-        found["tree-child"] = not childless
+        found["tree-child"] = not without_tree_child
         found["tree-sibling"] = tree_sibling
         found["time-consistent"] = timed
         found["sbtstc"] = phylogenetic and semi_binary and tree_sibling and timed
@@ -94,10 +93,12 @@ def traits(topology: Topology) -> Traits:
         found["orchard"] = tree_child or is_orchard(topology)
         found["reduced"] = simple and _is_reduced(topology)
     else:
-        weakly, strongly = _semidirected_tree_child(topology, roots, childless)
+        weakly, strongly = _semidirected_tree_child(topology, roots, without_tree_child)
         found["tree-child"] = found["strongly-tree-child"] = strongly
         found["weakly-tree-child"] = weakly
-    return Traits(len(hybrids), depth, sum([BIT[name] for name, holds in found.items() if holds]))
+    return Classification(
+        len(hybrids), depth, sum([BIT[name] for name, holds in found.items() if holds])
+    )
 
 
 def _tree_node_degrees(topology: Topology, roots: list[int]) -> tuple[bool, bool]:
@@ -109,14 +110,12 @@ def _tree_node_degrees(topology: Topology, roots: list[int]) -> tuple[bool, bool
     if topology.view == "semidirected":
         # A root that could lie elsewhere is an ordinary node, with one of its edges as parent.
         for root in roots:
-            degrees[root] -= bool(_free_children(topology, root))
+            degrees[root] -= _has_undirected_edge(topology, root)
     return {0, 2}.issuperset(degrees), 1 in degrees
 
 
-def _free_children(topology: Topology, root: int) -> list[int]:
-    """Those in the root's own component."""
-    children, parents, fixed = topology.children, topology.parents, set(topology.fixed)
-    return [c for c in children[root] if children[c] and len(parents[c]) == 1 and c not in fixed]
+def _has_undirected_edge(topology: Topology, root: int) -> bool:
+    return any(child in topology.root_of for child in topology.children[root])
 
 
 def clusters(topology: Topology) -> list[int]:
@@ -146,7 +145,7 @@ def _is_reduced(topology: Topology) -> bool:
 
 
 def _semidirected_tree_child(
-    topology: Topology, roots: list[int], childless: set[int]
+    topology: Topology, roots: list[int], without_tree_child: set[int]
 ) -> tuple[bool, bool]:
     """Weakly and strongly tree-child: Proposition 11 of Maxfield, Xu and Ané (2025).
 
@@ -155,12 +154,101 @@ def _semidirected_tree_child(
     """
     children, parents = topology.children, topology.parents
     needy_components = []
-    for node in childless:
+    for node in without_tree_child:
         if topology.root_of.get(node, node) == node:
             return False, False
         needy_components.append(topology.root_of[node])
     for root in roots:
         tree_children = [child for child in children[root] if len(parents[child]) == 1]
-        if len(tree_children) == 1 and _free_children(topology, root):
+        if len(tree_children) == 1 and _has_undirected_edge(topology, root):
             needy_components.append(root)
     return len(set(needy_components)) == len(needy_components), not needy_components
+
+
+def level(topology: Topology) -> int:
+    """The most edges that must be cut from one blob (a block of Tarjan 1972) to leave no cycle."""
+    parents, hybrids = topology.parents, topology.hybrid_nodes
+    if len(topology.roots) > 1:
+        return _level_with_several_roots(topology)
+    # Each node's first parent gives a spanning tree. Every other edge closes a cycle in it,
+    # and cycles that share an edge lie in one blob.
+    blobs = UnionFind()
+    blob_above: dict[int, int] = {}
+    tops: list[int] = []
+    cycles: list[int] = []
+    for hybrid in hybrids:
+        for other in parents[hybrid][1:]:
+            blob, low, high, merged = len(tops), hybrid, other, 1
+            while low != high:
+                if low > high:
+                    low, high = high, low
+                if low not in blob_above:
+                    blob_above[low] = blob
+                    low = parents[low][0]
+                    continue
+                met = blobs.find(blob_above[low])
+                if met == blob:
+                    low = high
+                    continue
+                blobs.join(met, blob)
+                merged += cycles[met]
+                low = tops[met]
+            tops.append(low)
+            cycles.append(merged)
+    return max(cycles, default=0)
+
+
+def _level_with_several_roots(topology: Topology) -> int:
+    import networkx
+
+    graph = networkx.Graph()
+    for node, above in enumerate(topology.parents):
+        for place, parent in enumerate(above):
+            # A node on each edge keeps parallel edges apart.
+            networkx.add_path(graph, [parent, (node, place), node])
+    blobs = networkx.biconnected_component_edges(graph)
+    return max((len(b) - len({end for edge in b for end in edge}) + 1 for b in blobs), default=0)
+
+
+def is_orchard(topology: Topology) -> bool:
+    """Whether cherry picking, in any order, leaves one leaf (Janssen and Murakami 2021).
+
+    A node whose children are all gone has become a leaf: the one that was left below it.
+    """
+    parents = topology.parents
+    if len(topology.roots) > 1:
+        return False
+    remaining = list(map(len, topology.children))
+    has_leaf = [False] * len(parents)
+    # For each hybrid that has become a leaf, the parents that it is still attached to.
+    attached: dict[int, list[int]] = {}
+    hybrid_leaves_of: dict[int, list[int]] = {}
+    leaves = list(range(len(topology.labels)))
+    for leaf in leaves:
+        above = attached.pop(leaf) if leaf in attached else parents[leaf]
+        if len(above) == 1:
+            parent = above[0]
+            has_leaf[parent] = True
+            remaining[parent] -= 1
+            if not remaining[parent]:
+                leaves.append(parent)
+            if parent not in hybrid_leaves_of:
+                continue
+            cuts = [(parent, hybrid) for hybrid in hybrid_leaves_of.pop(parent)]
+        elif above:
+            attached[leaf] = list(above)
+            for parent in above:
+                hybrid_leaves_of.setdefault(parent, []).append(leaf)
+            cuts = [(parent, leaf) for parent in above if has_leaf[parent]]
+        else:
+            return True
+        for parent, hybrid in cuts:
+            rest = attached.get(hybrid, [])
+            if len(rest) > 1 and parent in rest:
+                rest.remove(parent)
+                remaining[parent] -= 1
+                if not remaining[parent]:
+                    leaves.append(parent)
+                if len(rest) == 1:
+                    leaves.append(hybrid)
+    return False

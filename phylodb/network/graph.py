@@ -1,7 +1,7 @@
 """A network as it was read: a leaf-labelled acyclic multigraph with its numbers."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 from phylodb import limits
 from phylodb.errors import LimitError, NetworkError, excerpt
-from phylodb.network.text import write_newick
+from phylodb.network.text import FIXED_MARK, ROOTS_MARK, number_text, quoted
 
 View = Literal["rooted", "semidirected"]
 VIEWS: tuple[View, ...] = ("rooted", "semidirected")
@@ -179,3 +179,59 @@ def with_complete_gammas(edges: list[Edge]) -> list[Edge]:
             # Rounded, so that the complement of 0.7 reads 0.3.
             edges[index] = edges[index]._replace(gamma=round(1 - given[hybrid], 15))
     return edges
+
+
+def edge_fields(edge: Edge) -> str:
+    """`[comments]:length:support:gamma`, without trailing empty fields."""
+    comments = edge.comments + FIXED_MARK if edge.fixed else edge.comments
+    if edge.support is None and edge.gamma is None:
+        return comments if edge.length is None else f"{comments}:{number_text(edge.length)}"
+    numbers = ":".join(map(number_text, (edge.length, edge.support, edge.gamma)))
+    return f"{comments}:{numbers}".rstrip(":")
+
+
+def write_newick(
+    network: Network,
+    quote: Callable[[str], str] = quoted,
+    fields: Callable[[Edge], str] = edge_fields,
+) -> str:
+    """A hybrid's children are written under its major edge, as SNaQ does."""
+    outgoing, incoming, names = network.outgoing, network.incoming, network.names
+    tags: dict[int, str] = {}
+    # Of the hybrids whose children are still to be written.
+    major_gamma = {n: max(edge.gamma or 0 for edge in incoming[n]) for n in network.hybrids}
+    parts: list[str] = []
+    pending: list[Edge | str] = []
+
+    def open_node(node: int, suffix: str) -> None:
+        label = quote(names[node]) + suffix
+        if outgoing[node]:
+            parts.append("(")
+            label = ")" + label
+        pending.append(label)
+        for place, edge in enumerate(reversed(outgoing[node])):
+            pending.extend((",", edge) if place else (edge,))
+
+    trees = []
+    for root in network.roots:
+        open_node(root, "")
+        while pending:
+            item = pending.pop()
+            if isinstance(item, str):
+                parts.append(item)
+                continue
+            node = item.child
+            if len(incoming[node]) == 1:
+                open_node(node, fields(item))
+                continue
+            tag = tags.setdefault(node, f"#H{len(tags) + 1}")
+            if major_gamma.get(node) == (item.gamma or 0):
+                del major_gamma[node]
+                open_node(node, tag + fields(item))
+            else:
+                parts.append(quote(names[node]) + tag + fields(item))
+        trees.append("".join(parts))
+        parts.clear()
+    body = trees[0] if len(trees) == 1 else "(" + ",".join(trees) + ")" + ROOTS_MARK
+    length = "" if network.root_length is None else ":" + number_text(network.root_length)
+    return f"{body}{network.root_comments}{length};"

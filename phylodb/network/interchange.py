@@ -7,8 +7,8 @@ from typing import Any
 
 from phylodb.errors import NetworkError, UsageError
 from phylodb.network.graph import Edge, Network, label_set_name, taxon_name
-from phylodb.network.mixed import directed_network, mixed_network, undirected_edges
 from phylodb.network.normal import normalised
+from phylodb.network.semidirected import directed_network, mixed_network, undirected_edges
 
 _NUMBERS = ("length", "support", "gamma")
 

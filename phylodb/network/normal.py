@@ -4,8 +4,8 @@ from collections.abc import Collection
 from typing import Literal
 
 from phylodb.errors import NetworkError, UsageError
-from phylodb.network.draft import Draft, joined
 from phylodb.network.graph import Edge, Network, View
+from phylodb.network.mutable import MutableNetwork, joined
 
 Form = Literal["normal", "popped", "as-written"]
 FORMS: tuple[Form, ...] = ("normal", "popped", "as-written")
@@ -19,72 +19,72 @@ def chosen_form(pop_bubbles: bool, as_written: bool, default: Form = "normal") -
 
 def normalised(network: Network, form: Form = "normal", view: View = "rooted") -> Network:
     """The graph whose isomorphism class is the network's topology in this view."""
-    draft = Draft(network)
-    draft.view = view
+    mutable = MutableNetwork(network)
+    mutable.view = view
     if form != "as-written":
-        _simplify(draft, pop_bubbles=False)
+        _simplify(mutable, pop_bubbles=False)
     if form == "popped":
         # A mark below a bubble says nothing, and must not begin to once the bubble is gone.
-        draft.drop_idle_marks()
-        _simplify(draft, pop_bubbles=True)
+        mutable.drop_idle_marks()
+        _simplify(mutable, pop_bubbles=True)
     if view == "semidirected":
         # Suppressing a root can close a new bubble, which another rooting would have shown.
-        while _suppress_roots(draft) and form == "popped":
-            _simplify(draft, pop_bubbles=True)
-    return draft.freeze()
+        while _suppress_roots(mutable) and form == "popped":
+            _simplify(mutable, pop_bubbles=True)
+    return mutable.freeze()
 
 
 def restricted(network: Network, taxa: Collection[str]) -> Network:
     """The part of the network that lies above the given taxa, in normal form."""
-    draft = Draft(network)
+    mutable = MutableNetwork(network)
     doomed = [leaf for leaf in network.leaves if network.names[leaf] not in taxa]
     if len(doomed) == len(network.leaves):
         raise NetworkError("the network has none of these taxa")
     for node in doomed:
-        parents = set(draft.parents(node))
-        draft.remove_node(node)
-        doomed += [parent for parent in parents if not draft.outgoing[parent]]
-    _simplify(draft, pop_bubbles=False)
-    return draft.freeze()
+        parents = set(mutable.parents(node))
+        mutable.remove_node(node)
+        doomed += [parent for parent in parents if not mutable.outgoing[parent]]
+    _simplify(mutable, pop_bubbles=False)
+    return mutable.freeze()
 
 
-def _simplify(draft: Draft, pop_bubbles: bool) -> None:
-    pending = list(draft.names)
+def _simplify(mutable: MutableNetwork, pop_bubbles: bool) -> None:
+    pending = list(mutable.names)
     while pending:
         node = pending.pop()
-        if node not in draft.names:
+        if node not in mutable.names:
             continue
-        if pop_bubbles and draft.is_hybrid(node):
-            pending += _merge_parallel_edges(draft, node)
-        if draft.is_elementary(node):
-            pending += draft.children(node)
-            draft.suppress(node)
-        elif not draft.incoming[node] and len(draft.outgoing[node]) == 1:
-            pending += _remove_stem(draft, node)
-    for node in list(draft.names):
-        if draft.is_hybrid(node) and len(draft.outgoing[node]) != 1:
-            draft.insert_above(node)
+        if pop_bubbles and mutable.is_hybrid(node):
+            pending += _merge_parallel_edges(mutable, node)
+        if mutable.is_elementary(node):
+            pending += mutable.children(node)
+            mutable.suppress(node)
+        elif not mutable.incoming[node] and len(mutable.outgoing[node]) == 1:
+            pending += _remove_stem(mutable, node)
+    for node in list(mutable.names):
+        if mutable.is_hybrid(node) and len(mutable.outgoing[node]) != 1:
+            mutable.insert_above(node)
 
 
-def _remove_stem(draft: Draft, root: int) -> list[int]:
-    stem = draft.edges[draft.outgoing[root][0]]
-    if draft.is_hybrid(stem.child):
+def _remove_stem(mutable: MutableNetwork, root: int) -> list[int]:
+    stem = mutable.edges[mutable.outgoing[root][0]]
+    if mutable.is_hybrid(stem.child):
         return []  # One of several roots: a source of gene flow, not a stem.
-    draft.remove_node(root)
+    mutable.remove_node(root)
     if stem.fixed:
-        for edge in draft.outgoing[stem.child]:
-            draft.edges[edge] = draft.edges[edge]._replace(fixed=True)
+        for edge in mutable.outgoing[stem.child]:
+            mutable.edges[edge] = mutable.edges[edge]._replace(fixed=True)
     return [stem.child]
 
 
-def _merge_parallel_edges(draft: Draft, hybrid: int) -> list[int]:
+def _merge_parallel_edges(mutable: MutableNetwork, hybrid: int) -> list[int]:
     """Merge each bundle into one edge, and return the parents that lost edges."""
     bundles: dict[int, list[int]] = {}
-    for edge in draft.incoming[hybrid]:
-        bundles.setdefault(draft.edges[edge].parent, []).append(edge)
+    for edge in mutable.incoming[hybrid]:
+        bundles.setdefault(mutable.edges[edge].parent, []).append(edge)
     parents = [parent for parent, bundle in bundles.items() if len(bundle) > 1]
     for parent in parents:
-        edges = [draft.remove_edge(edge) for edge in bundles[parent]]
+        edges = [mutable.remove_edge(edge) for edge in bundles[parent]]
         lengths = [edge.length for edge in edges if edge.length is not None]
         gammas = [edge.gamma for edge in edges if edge.gamma is not None]
         gamma = sum(gammas) if len(gammas) == len(edges) else None
@@ -92,20 +92,20 @@ def _merge_parallel_edges(draft: Draft, hybrid: int) -> list[int]:
         length = None
         if len(lengths) == len(edges):
             length = sum(w * x for w, x in zip(weights, lengths)) / sum(weights)
-        draft.add_edge(Edge(parent, hybrid, length, gamma=gamma if len(bundles) > 1 else None))
+        mutable.add_edge(Edge(parent, hybrid, length, gamma=gamma if len(bundles) > 1 else None))
     return parents
 
 
-def _suppress_roots(draft: Draft) -> bool:
+def _suppress_roots(mutable: MutableNetwork) -> bool:
     """Remove the nodes that only mark the roots' places, and say whether there were any."""
     suppressed = False
-    for root in draft.roots():
-        while len(draft.outgoing[root]) == 1 and draft.is_free(draft.outgoing[root][0]):
-            (root,) = _remove_stem(draft, root)
-        edges = sorted(draft.outgoing[root], key=draft.is_free)
-        if len(edges) == 2 and draft.is_free(edges[1]):
-            other, free = draft.edges[edges[0]], draft.edges[edges[1]]
-            draft.remove_node(root)
-            draft.add_edge(joined(free._replace(parent=free.child), other))
+    for root in mutable.roots():
+        while len(mutable.outgoing[root]) == 1 and mutable.is_free(mutable.outgoing[root][0]):
+            (root,) = _remove_stem(mutable, root)
+        edges = sorted(mutable.outgoing[root], key=mutable.is_free)
+        if len(edges) == 2 and mutable.is_free(edges[1]):
+            other, free = mutable.edges[edges[0]], mutable.edges[edges[1]]
+            mutable.remove_node(root)
+            mutable.add_edge(joined(free._replace(parent=free.child), other))
             suppressed = True
     return suppressed

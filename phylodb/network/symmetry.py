@@ -1,7 +1,7 @@
 """An exact canonical ranking of the nodes that nested labels cannot tell apart.
 
-Refine, split into independent pieces, individualise, and prune by automorphisms.
-docs/identity.md specifies the result; the pruning only saves work.
+The individualisation and refinement of McKay (1981), with a split into independent pieces.
+docs/identity.md specifies the result; pruning by automorphisms only saves work.
 """
 
 from collections import Counter
@@ -10,7 +10,7 @@ from itertools import chain, groupby, pairwise
 
 from phylodb import limits
 from phylodb.errors import LimitError
-from phylodb.network.partition import Partition
+from phylodb.network.union_find import UnionFind
 
 Cells = list[list[int]]
 Code = list[list[int]]
@@ -68,7 +68,7 @@ class SymmetrySearch:
 
         first, *others = cells[target]
         explored = [branch(first, exhaustive)]
-        tried, orbits = [first], Partition()
+        tried, orbits = [first], UnionFind()
         # From the far end, since the automorphism found there tends to move the most nodes.
         for node in reversed(others if exhaustive else []):
             if any(orbits.find(node) == orbits.find(earlier) for earlier in tried):
@@ -117,7 +117,7 @@ class SymmetrySearch:
     def _pieces(self, cells: Cells) -> list[Cells]:
         """Connected parts, not counting edges that join two cells completely and evenly."""
         cell_of = {node: index for index, cell in enumerate(cells) for node in cell}
-        linked = Partition()
+        linked = UnionFind()
         for cell in cells:
             bundles: dict[int, Counter[tuple[int, int]]] = {}
             for node in cell if len(cell) > 1 else ():

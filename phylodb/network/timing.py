@@ -5,8 +5,8 @@ A hybrid and its parents exist at one moment. Times exist if no moment must come
 
 from collections.abc import Collection, Iterable
 
-from phylodb.network.partition import Partition
 from phylodb.network.topology import Topology
+from phylodb.network.union_find import UnionFind
 
 
 def time_assignment(topology: Topology) -> list[int] | None:
@@ -44,7 +44,7 @@ def _shared_moments(topology: Topology) -> dict[int, int]:
     shared = {node: hybrid for hybrid in hybrids for node in (hybrid, *parents[hybrid])}
     if len(shared) == sum([len(parents[hybrid]) + 1 for hybrid in hybrids]):
         return shared
-    coeval = Partition()
+    coeval = UnionFind()
     for hybrid in hybrids:
         for parent in parents[hybrid]:
             coeval.join(hybrid, parent)

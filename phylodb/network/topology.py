@@ -10,11 +10,18 @@ from itertools import accumulate, chain, pairwise
 
 from phylodb.errors import require_choice
 from phylodb.identifiers import KEY_DIGITS
-from phylodb.network.centre import centred, semidirected_numbering
-from phylodb.network.draft import Draft
 from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name
+from phylodb.network.mutable import MutableNetwork
 from phylodb.network.normal import Form, normalised
-from phylodb.network.numbering import Numbering, Skeleton, canonical_numbering, symmetries
+from phylodb.network.numbering import (
+    Numbering,
+    Skeleton,
+    canonical_numbering,
+    centred,
+    semidirected_numbering,
+    symmetries,
+)
+from phylodb.network.root_components import root_components
 from phylodb.network.text import bare_newick
 
 SHAPE_HEADER = 4
@@ -101,14 +108,10 @@ class Topology:
     @cached_property
     def root_of(self) -> dict[int, int]:
         """The nodes of the root components, each with the root that its component has here."""
-        labels, children, parents, fixed = self.labels, self.children, self.parents, set(self.fixed)
-        root_of = {root: root for root in self.roots}
-        if self.view == "semidirected":
-            for node in range(len(children) - 1, len(labels) - 1, -1):
-                above = parents[node]
-                if len(above) == 1 and above[0] in root_of and node not in fixed:
-                    root_of[node] = root_of[above[0]]
-        return root_of
+        if self.view == "rooted":
+            return {root: root for root in self.roots}
+        components = root_components(self.roots, self.children, self.parents, set(self.fixed))
+        return {node: component[0] for component in components for node in component}
 
     @property
     def has_parallel_edges(self) -> bool:
@@ -197,12 +200,12 @@ def with_spare_roots(network: Network) -> Network:
     """Guard real nodes of degree 2 at the roots of a semidirected network from suppression."""
     if network.view == "rooted" or all(len(network.outgoing[r]) != 2 for r in network.roots):
         return network
-    draft = Draft(network)
+    mutable = MutableNetwork(network)
     for root in network.roots:
-        free = list(filter(draft.is_free, draft.outgoing[root]))
-        if free and len(draft.outgoing[root]) == 2:
-            draft.reverse(draft.incoming[draft.subdivide(free[0])][0])
-    return draft.freeze()
+        free = list(filter(mutable.is_free, mutable.outgoing[root]))
+        if free and len(mutable.outgoing[root]) == 2:
+            mutable.reverse(mutable.incoming[mutable.subdivide(free[0])][0])
+    return mutable.freeze()
 
 
 def topology_of(network: Network, view: View | None = None, form: Form = "normal") -> Topology:

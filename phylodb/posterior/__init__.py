@@ -1,1 +1,1 @@
-"""From samples to frequencies, support, parameters and convergence."""
+"""From a stream of samples to frequencies, support, parameters and convergence."""

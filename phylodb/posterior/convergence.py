@@ -9,13 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.errors import PhylodbError
-from phylodb.posterior.clades import Clades, is_trivial
 from phylodb.posterior.occurrences import add_weight
-from phylodb.posterior.samples import Tally
-from phylodb.posterior.sources import SampleOptions, Sources, tallying
-from phylodb.posterior.summary import Analysis
+from phylodb.posterior.summary import Analysis, analysis_of
 from phylodb.posterior.traces import Path, effective_size
 from phylodb.posterior.vectors import VectorSets
+from phylodb.representations.clades import Clades, is_trivial
+from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
 LEAST_FREQUENCY = 0.10
 MOST_MEAN_DEVIATION = 0.05
@@ -73,7 +72,7 @@ def diagnose(sources: Sources, **options: Unpack[SampleOptions]) -> Diagnosis:
     Lanfear, Hua and Warren (2016), with evenly spaced focal samples in place of random ones.
     """
     with tallying(sources, options) as tally:
-        paths = [Path() for _ in tally.posterior.chains]
+        paths = [Path() for _ in tally.source.chains]
         for kept in tally.samples(same_taxa=True):
             paths[kept.chain].add(kept)
     if not can_compare(paths):
@@ -86,7 +85,7 @@ def can_compare(paths: list[Path]) -> bool:
 
 
 def diagnosis_of(tally: Tally, paths: list[Path], vectors: VectorSets) -> Diagnosis:
-    analysis, taxa = tally.analysis(), len(tally.taxa)
+    analysis, taxa = analysis_of(tally), len(tally.taxa)
     shares = _topology_frequencies(paths)
     clusters = _deviations(
         shares,

@@ -7,8 +7,8 @@ from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import with_spare_roots
 from phylodb.posterior.estimates import Estimate
 from phylodb.posterior.parameters import TopologyParameters, mean_network, measured_again
-from phylodb.posterior.sources import SampleOptions, Sources, tallying
-from phylodb.posterior.summary import Summary, require_level
+from phylodb.posterior.summary import Summary, require_level, summarise
+from phylodb.samples.stream import SampleOptions, Sources, tallying
 
 
 def credible_networks(
@@ -31,7 +31,7 @@ def summary_with_networks(
 ) -> tuple[Summary, list[Network]]:
     require_level(credible)
     with tallying(sources, options) as tally:
-        summary = tally.count(mixed_taxa).summary(credible)
+        summary = summarise(tally.count(mixed_taxa), credible)
         return summary, list(map(_annotated, measured_again(tally, summary.credible_set)))
 
 

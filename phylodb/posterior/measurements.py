@@ -7,12 +7,12 @@ from functools import partial
 from math import nan
 from operator import itemgetter
 
-from phylodb.formats.newick import parse_newick
+from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import View
+from phylodb.network.matching import Ends, matched
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology
-from phylodb.posterior.matching import Ends, matched
-from phylodb.posterior.samples import Tally
+from phylodb.samples.stream import Tally
 
 # Differences of summed lengths leave this much noise, relative to the root's height.
 _HEIGHT_NOISE = 1e-12
@@ -41,7 +41,7 @@ class Measurements:
 
 def measure(tally: Tally, is_wanted: Callable[[str], bool]) -> dict[int, Measurements]:
     """Read the samples, and measure those whose key is wanted, by the number of their topology."""
-    posterior, keys = tally.posterior, tally.topologies.keys
+    settings, keys = tally.settings, tally.topologies.keys
     sent: deque[list[tuple[int, float]]] = deque()
 
     def tasks() -> Iterator[tuple[list[str], Mapping[str, str]]]:
@@ -50,10 +50,10 @@ def measure(tally: Tally, is_wanted: Callable[[str], bool]) -> dict[int, Measure
             if chosen:
                 sent.append([(number, record.weight) for number, record in chosen])
                 texts = [record.newick or record.text for _, record in chosen]
-                yield texts, posterior.chains[kept.chain].names
+                yield texts, tally.source.chains[kept.chain].names
 
     found: dict[int, Measurements] = {}
-    for rows in tally.workers.map(partial(_rows, posterior.view, posterior.form), tasks()):
+    for rows in tally.workers.map(partial(_rows, settings.view, settings.form), tasks()):
         for row, (number, weight) in zip(rows, sent.popleft()):
             if number not in found:
                 found[number] = Measurements()

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from phylodb.errors import LimitError
+from phylodb.network.graph import View
 from phylodb.network.topology import Topology
-from phylodb.posterior.features import METRIC_OF_VIEW, numbered_vectors
+from phylodb.representations.edge_mu import edge_mu_multiset
+from phylodb.representations.mu import mu_multiset
 from phylodb.results import AboutTopology
 
 MOST_COMPARED = 1_000
@@ -66,3 +68,13 @@ def _shares(running: Sequence[float], most: int) -> dict[int, float]:
         return {place: (b - a) / total for place, (a, b) in enumerate(pairwise([0, *running]))}
     draws = Counter(bisect_left(running, total * (draw + 0.5) / most) for draw in range(most))
     return {place: count / most for place, count in draws.items()}
+
+
+# Not from the table of all metrics, whose imports would delay every `dedupe`.
+METRIC_OF_VIEW: dict[View, str] = {"rooted": "mu", "semidirected": "edge-mu"}
+
+
+def numbered_vectors(topology: Topology) -> list[Hashable]:
+    """The multiset of the view's metric with its repeats numbered, which makes it a set."""
+    multiset = (mu_multiset if topology.view == "rooted" else edge_mu_multiset)(topology)
+    return [(vector, repeat) for vector, count in multiset.items() for repeat in range(count)]

@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
-from phylodb.posterior.clades import Clades
-from phylodb.posterior.identity import Gammas
-from phylodb.posterior.samples import Kept, Tally
-from phylodb.posterior.summary import pooled_weights
+from phylodb.representations.clades import Clades
+from phylodb.samples.canonicalise import Gammas
+from phylodb.samples.chains import pooled_weights
+from phylodb.samples.stream import Kept, Tally
 
 Feature = TypeVar("Feature")
 

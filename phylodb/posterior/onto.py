@@ -6,12 +6,12 @@ from typing import Literal
 
 from phylodb.errors import NetworkError
 from phylodb.network.graph import Network, View
+from phylodb.network.matching import matched
 from phylodb.network.normal import Form
 from phylodb.network.topology import with_spare_roots
-from phylodb.posterior.clades import Clades, is_trivial, taxa_in
-from phylodb.posterior.matching import matched
 from phylodb.posterior.occurrences import Frequencies, unordered
-from phylodb.posterior.taxon_sets import taxon_differences
+from phylodb.representations.clades import Clades, is_trivial, taxa_in
+from phylodb.samples.chains import taxon_differences
 
 FREQUENT = 0.10
 

@@ -8,14 +8,13 @@ from phylodb.errors import PhylodbError, UsageError
 from phylodb.formats.reading import NetworkLike, network_from
 from phylodb.identifiers import key_in
 from phylodb.network.graph import Edge, Network
+from phylodb.network.matching import edges_of, orbits
 from phylodb.network.topology import Topology, topology_of, with_spare_roots
-from phylodb.posterior.clades import Clades, taxa_in
 from phylodb.posterior.estimates import Estimate, estimate
-from phylodb.posterior.matching import edges_of, orbits
 from phylodb.posterior.measurements import Measurements, measure
-from phylodb.posterior.samples import Tally, already_warned
-from phylodb.posterior.sources import SampleOptions, Sources, tallying
-from phylodb.posterior.summary import Analysis, TopologyFrequency
+from phylodb.posterior.summary import Analysis, TopologyFrequency, analysis_of, summarise
+from phylodb.representations.clades import Clades, taxa_in
+from phylodb.samples.stream import SampleOptions, Sources, Tally, already_warned, tallying
 
 
 @dataclass(frozen=True)
@@ -79,35 +78,40 @@ def parameters(
         raise UsageError("--top must be at least 1")
     with tallying(sources, options) as tally:
         if topology is None:
-            rows = tally.count(mixed_taxa).summary().topologies[:top]
+            rows = summarise(tally.count(mixed_taxa)).topologies[:top]
             return Parameters(
-                **vars(tally.analysis()), topologies=list(measured_again(tally, rows))
+                **vars(analysis_of(tally)), topologies=list(measured_again(tally, rows))
             )
         prefix = _key_prefix(topology, tally)
         found = measure(tally, lambda key: key.startswith(prefix))
     if not mixed_taxa:
         tally.require_comparable()
-    analysis = tally.analysis()
+    analysis = analysis_of(tally)
     number = tally.topologies.with_key(prefix)
-    row = next(row for row in tally.summary().topologies if row.key.startswith(prefix))
+    row = next(row for row in summarise(tally).topologies if row.key.startswith(prefix))
     return Parameters(**vars(analysis), topologies=[_summarised(row, found[number])])
 
 
 def measured_again(first: Tally, rows: Sequence[TopologyFrequency]) -> Iterator[TopologyParameters]:
     """A second pass, so that values are kept only for the topologies that the first one chose."""
-    tally = Tally(first.posterior, first.workers)
+    tally = Tally(first.source, first.settings, first.workers)
     with already_warned():
         found = measure(tally, {row.key for row in rows}.__contains__)
-    if tally.chains != first.chains:
+    if _counts_by_key(tally) != _counts_by_key(first):
         raise PhylodbError("the samples changed while they were being read; try a copy of the file")
     numbers = {tally.topologies.keys[number]: number for number in found}
     return (_summarised(row, found.pop(numbers[row.key])) for row in rows)
 
 
+def _counts_by_key(tally: Tally) -> list[dict[str, int]]:
+    keys = tally.topologies.keys
+    return [{keys[number]: count for number, count in c.counts.items()} for c in tally.chains]
+
+
 def _key_prefix(topology: NetworkLike, tally: Tally) -> str:
     if key := key_in(topology):
         return key
-    return topology_of(network_from(topology), tally.posterior.view, tally.posterior.form).key
+    return topology_of(network_from(topology), tally.settings.view, tally.settings.form).key
 
 
 def _summarised(row: TopologyFrequency, measurements: Measurements) -> TopologyParameters:

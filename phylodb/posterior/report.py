@@ -5,18 +5,18 @@ from typing import Unpack
 
 from phylodb.errors import UsageError
 from phylodb.network.graph import Network
+from phylodb.network.matching import Ends, edges_of, orbits
 from phylodb.network.topology import Topology, with_spare_roots
 from phylodb.posterior.convergence import Diagnosis, can_compare, diagnosis_of, evenly_spaced
-from phylodb.posterior.matching import Ends, edges_of, orbits
 from phylodb.posterior.occurrences import EventCounter, frequencies_in
 from phylodb.posterior.onto import mapped_support
-from phylodb.posterior.samples import Kept, Tally
 from phylodb.posterior.scaling import MapPoint, TopologyMap, plane_coordinates
-from phylodb.posterior.sources import SampleOptions, Sources, tallying
-from phylodb.posterior.summary import Summary, pooled_weights, ranked, require_level
+from phylodb.posterior.summary import Summary, ranked, require_level, summarise
 from phylodb.posterior.support import Support, support_in
 from phylodb.posterior.traces import Path, Trace
 from phylodb.posterior.vectors import VectorSets
+from phylodb.samples.chains import pooled_weights
+from phylodb.samples.stream import Kept, SampleOptions, Sources, Tally, tallying
 
 MOST_MAPPED = 400
 _LEADING_MAPPED = 100
@@ -78,11 +78,11 @@ def report_data(
         raise UsageError("--top must be at least 1")
     with tallying(sources, options) as tally:
         events, gammas = EventCounter(tally), GammaMeans()
-        paths = [Path() for _ in tally.posterior.chains]
+        paths = [Path() for _ in tally.source.chains]
         for kept in tally.samples(gammas=True, same_taxa=True):
             for collector in (events, gammas, paths[kept.chain]):
                 collector.add(kept)
-    summary, frequencies = tally.summary(credible), frequencies_in(tally)
+    summary, frequencies = summarise(tally, credible), frequencies_in(tally)
     table = tally.topologies
     order = list(ranked(pooled_weights(tally.chains, len(table)), table.keys))
     vectors = VectorSets(table)
@@ -103,7 +103,7 @@ def _trace(tally: Tally, place: int, path: Path, vectors: VectorSets, focal: int
     names = dict.fromkeys(name for scores in path.scores for name in scores)
     return Trace(
         chain.name,
-        list(range(chain.burnin, chain.length, tally.posterior.selection.thin * path.stride)),
+        list(range(chain.burnin, chain.length, tally.settings.selection.thin * path.stride)),
         next(vectors.distances([focal], numbers)),
         [tally.topologies.hybrids[number] for number in numbers],
         {name: [scores.get(name) for scores in path.scores] for name in names},

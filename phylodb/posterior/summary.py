@@ -1,34 +1,23 @@
-"""From the counts of topologies to their ranking, credible set and medoid."""
+"""`dedupe`: from the counts of topologies to their ranking, credible set and medoid."""
 
 from array import array
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import NamedTuple, overload
+from typing import Unpack, overload
 
 from phylodb.errors import PhylodbError, UsageError
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
-from phylodb.network.topology import Topology
 from phylodb.posterior.medoid import Medoid, medoid
-from phylodb.posterior.selection import require_samples_left
 from phylodb.results import AboutTopology
+from phylodb.samples.chains import ChainCounts, pooled_weights, require_samples_left
+from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
 # Sums of weights are compared to this many decimals, so that their order of addition is no matter.
 _DECIMALS = 12
-
-
-class ChainCounts(NamedTuple):
-    """A chain's kept samples, by the number of their topology. Without `weights`, each is 1."""
-
-    name: str
-    format: str
-    length: int
-    burnin: int
-    counts: Mapping[int, int]
-    weights: Mapping[int, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -127,7 +116,8 @@ def require_level(credible: float) -> None:
         raise UsageError(f"--credible is a probability above 0, such as 0.95, not {credible:g}")
 
 
-def analysis_of(chains: Sequence[ChainCounts], view: View, form: Form, thin: int) -> Analysis:
+def analysis_of(tally: Tally) -> Analysis:
+    chains, settings = tally.chains, tally.settings
     if not chains:
         raise PhylodbError("there are no samples")
     rows = []
@@ -137,15 +127,8 @@ def analysis_of(chains: Sequence[ChainCounts], view: View, form: Form, thin: int
             raise PhylodbError(f"every sample kept from {name} has the weight 0")
         rows.append(ChainSummary(name, format, length, burnin, sum(counts.values()), len(counts)))
     distinct = len(set[int]().union(*(chain.counts for chain in chains)))
-    return Analysis(view, form, thin, sum(row.samples for row in rows), distinct, rows)
-
-
-def pooled_weights(chains: Sequence[ChainCounts], distinct: int) -> list[float]:
-    weights: list[float] = [0] * distinct
-    for chain in chains:
-        for number, weight in (chain.weights or chain.counts).items():
-            weights[number] += weight
-    return weights
+    samples = sum(row.samples for row in rows)
+    return Analysis(settings.view, settings.form, settings.selection.thin, samples, distinct, rows)
 
 
 def ranked(weights: Sequence[float], keys: Sequence[str]) -> Sequence[int]:
@@ -157,24 +140,9 @@ def ranked(weights: Sequence[float], keys: Sequence[str]) -> Sequence[int]:
     return array("I", order)
 
 
-def summarise(
-    topologies: Sequence[Topology],
-    keys: Sequence[str],
-    hybrids: Sequence[int],
-    chains: Sequence[ChainCounts],
-    *,
-    view: View,
-    form: Form,
-    thin: int = 1,
-    credible: float = 0.95,
-) -> Summary:
-    """Topology `n` has `keys[n]` and `hybrids[n]` hybrid nodes, and some chain counts it.
-
-    `topologies` may make its items on demand: it is asked only for the rows that are read, and
-    for those that the medoid needs.
-    """
-    require_level(credible)
-    analysis = analysis_of(chains, view, form, thin)
+def summarise(tally: Tally, credible: float = 0.95) -> Summary:
+    analysis, chains, topologies = analysis_of(tally), tally.chains, tally.topologies
+    keys, hybrids = topologies.keys, topologies.hybrids
     weights = pooled_weights(chains, len(keys))
     order = ranked(weights, keys)
     running = array("d", accumulate(map(weights.__getitem__, order)))
@@ -182,9 +150,7 @@ def summarise(
 
     def row(place: int) -> TopologyFrequency:
         number = order[place]
-        source = topologies[number]
-        # A copy, so that the graphs and texts of rows already read are not kept.
-        topology = Topology(view, source.taxa, source.shape)
+        topology = topologies[number]
         topology.key = keys[number]
         counts = [chain.counts.get(number, 0) for chain in chains]
         shares = weights[number] / total, running[place] / total
@@ -212,3 +178,20 @@ def _hybrid_counts(
             counts[hybrids[number]] += count
             weights[hybrids[number]] += weight_of[number]
     return [HybridCount(size, counts[size], weights[size] / total) for size in sorted(counts)]
+
+
+def dedupe(
+    sources: Sources,
+    *,
+    credible: float = 0.95,
+    mixed_taxa: bool = False,
+    **options: Unpack[SampleOptions],
+) -> Summary:
+    """Group samples by isomorphism, exactly, and rank the topologies by frequency.
+
+    Each file is a chain. The view is the one that the files state, unless `view` is given.
+    Runs on different taxa are an error, unless `mixed_taxa` is set.
+    """
+    require_level(credible)
+    with tallying(sources, options) as tally:
+        return summarise(tally.count(mixed_taxa), credible)

@@ -6,12 +6,11 @@ from typing import Unpack
 from phylodb.formats.reading import NetworkLike, network_from
 from phylodb.identifiers import key_in
 from phylodb.network.graph import Network
-from phylodb.posterior.clades import is_trivial, taxa_in
 from phylodb.posterior.occurrences import EventCounter, Frequencies, frequencies_in, unordered
 from phylodb.posterior.onto import MappedSupport, mapped_support, require_same_taxa
-from phylodb.posterior.samples import Tally
-from phylodb.posterior.sources import SampleOptions, Sources, tallying
-from phylodb.posterior.summary import Analysis
+from phylodb.posterior.summary import Analysis, analysis_of
+from phylodb.representations.clades import is_trivial, taxa_in
+from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def support(
 def support_in(
     tally: Tally, frequencies: Frequencies, counter: EventCounter, onto: Network | None = None
 ) -> Support:
-    analysis, taxa = tally.analysis(), tally.taxa
+    analysis, taxa = analysis_of(tally), tally.taxa
     clusters = [
         ClusterSupport(taxa_in(mask, taxa), frequency, is_trivial(mask, len(taxa)))
         for mask, frequency in frequencies.clusters.items()

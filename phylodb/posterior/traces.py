@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from phylodb.posterior.samples import Kept
+from phylodb.samples.stream import Kept
 
 MOST_PLOTTED = 1_000
 

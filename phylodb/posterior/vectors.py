@@ -7,7 +7,7 @@ import numpy as np
 
 from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import Topology, topology_of
-from phylodb.posterior.features import METRIC_OF_VIEW, numbered_vectors
+from phylodb.posterior.medoid import METRIC_OF_VIEW, numbered_vectors
 
 
 class VectorSets:

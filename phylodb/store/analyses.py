@@ -7,26 +7,24 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 from phylodb.errors import require_choice
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import chosen_form
-from phylodb.posterior.selection import Selection
-from phylodb.store.collections import (
+from phylodb.samples.chains import Selection
+from phylodb.store.collections.catalogue import (
     Collection,
     Provenance,
-    collection_row,
     list_collections,
     provenance,
 )
-from phylodb.store.transactions import Transactions
+from phylodb.store.postgres.transactions import Transactions
 
 if TYPE_CHECKING:
     from phylodb.formats.reading import NetworkLike
-    from phylodb.formats.records import Chain
     from phylodb.formats.writing import Weighted
     from phylodb.posterior.convergence import Diagnosis
     from phylodb.posterior.parameters import Parameters
-    from phylodb.posterior.sources import SampleOptions, StoredChains
     from phylodb.posterior.summary import Summary
     from phylodb.posterior.support import Support
-    from phylodb.store.playback import Sample
+    from phylodb.samples.stream import SampleOptions, SampleSource
+    from phylodb.store.collections.export import Sample
 
 
 class ExportOptions(TypedDict, total=False):
@@ -65,20 +63,11 @@ class Analyses(Transactions):
         mixed_taxa: bool = False,
     ) -> "Summary":
         """As `dedupe`, counted by PostgreSQL. Another form than the collection's takes longer."""
-        from phylodb.store.counting import summary_of
-
-        selection = Selection(burnin, thin)
-        with self.reading() as connection:
-            row = collection_row(connection, name)
-            view = view or row.view
-            require_choice("view", view, VIEWS)
-            if chosen_form(pop_bubbles, as_written, row.form) == row.form:
-                return summary_of(connection, row, view, selection, credible, mixed_taxa)
-        from phylodb.posterior.frequencies import dedupe
+        from phylodb.posterior.summary import dedupe
 
         forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
         options: SampleOptions = {"burnin": burnin, "thin": thin, "view": view, **forms}
-        return dedupe(self.stored_chains(name), credible=credible, mixed_taxa=mixed_taxa, **options)
+        return dedupe(self.source(name), credible=credible, mixed_taxa=mixed_taxa, **options)
 
     def support(
         self, name: str, *, onto: "NetworkLike | None" = None, **options: Unpack["SampleOptions"]
@@ -86,13 +75,13 @@ class Analyses(Transactions):
         """As `phylodb.support`, for a collection."""
         from phylodb.posterior.support import support
 
-        return support(self.stored_chains(name), onto=onto, **options)
+        return support(self.source(name), onto=onto, **options)
 
     def diagnose(self, name: str, **options: Unpack["SampleOptions"]) -> "Diagnosis":
         """As `phylodb.diagnose`, for a collection."""
         from phylodb.posterior.convergence import diagnose
 
-        return diagnose(self.stored_chains(name), **options)
+        return diagnose(self.source(name), **options)
 
     def parameters(
         self,
@@ -106,7 +95,7 @@ class Analyses(Transactions):
         """As `phylodb.parameters`, for a collection."""
         from phylodb.posterior.parameters import parameters
 
-        chains = self.stored_chains(name)
+        chains = self.source(name)
         return parameters(chains, top=top, topology=topology, mixed_taxa=mixed_taxa, **options)
 
     def credible_networks(
@@ -120,7 +109,7 @@ class Analyses(Transactions):
         """As `phylodb.credible_networks`, for a collection."""
         from phylodb.posterior.credible import credible_networks
 
-        chains = self.stored_chains(name)
+        chains = self.source(name)
         return credible_networks(chains, credible=credible, mixed_taxa=mixed_taxa, **options)
 
     def report(
@@ -134,14 +123,14 @@ class Analyses(Transactions):
         **options: Unpack["SampleOptions"],
     ) -> str:
         """As `phylodb.report`, for a collection."""
-        from phylodb.draw.report import report
+        from phylodb.draw.report.page import report
 
-        chains, title = self.stored_chains(name), title or name
+        chains, title = self.source(name), title or name
         return report(chains, output, title=title, top=top, credible=credible, **options)
 
     def samples(self, name: str) -> Iterator["Sample"]:
         """Every sample with its original text, weight and scores, in order."""
-        from phylodb.store.playback import stored_samples
+        from phylodb.store.collections.export import stored_samples
 
         with self.reading() as connection:
             yield from stored_samples(connection, name)
@@ -174,7 +163,7 @@ class Analyses(Transactions):
         as_written: bool = False,
     ) -> Iterator["Weighted"]:
         from phylodb.formats.writing import Weighted
-        from phylodb.store.playback import stored_networks
+        from phylodb.store.collections.export import stored_networks
 
         # Now, and not once a writer has begun its file.
         view = view or self.collection(name).view
@@ -188,13 +177,8 @@ class Analyses(Transactions):
         form = chosen_form(pop_bubbles, as_written, "as-written")
         return stored_networks(self.reading, name, Selection(burnin, thin), view, form)
 
-    def chains(self, name: str) -> list["Chain"]:
-        from phylodb.store.playback import stored_chains
+    def source(self, name: str) -> "SampleSource":
+        """The collection, as the analyses of samples take it in place of files."""
+        from phylodb.store.collections.stream import collection_source
 
-        return stored_chains(self.reading, name)
-
-    def stored_chains(self, name: str) -> "StoredChains":
-        from phylodb.posterior.sources import StoredChains
-
-        collection = self.collection(name)
-        return StoredChains(self.chains(name), collection.view, collection.form)
+        return collection_source(self.reading, name)

@@ -12,11 +12,11 @@ from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike, open_chains
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import Form, chosen_form
-from phylodb.parallel import Workers
-from phylodb.posterior.selection import Selection
-from phylodb.store import listing, lookup, queries, search
+from phylodb.parallel.workers import Workers
+from phylodb.samples.chains import Selection
+from phylodb.store.admin.methods import Admin
 from phylodb.store.analyses import Analyses
-from phylodb.store.collections import (
+from phylodb.store.collections.catalogue import (
     Collection,
     collection_row,
     delete_collection,
@@ -24,14 +24,23 @@ from phylodb.store.collections import (
     rename_collection,
     valid_name,
 )
-from phylodb.store.filters import chosen_filter, several
-from phylodb.store.location import Location
-from phylodb.store.safekeeping import Safekeeping
+from phylodb.store.postgres.location import Location
+from phylodb.store.search.filters import chosen_filter, several
+from phylodb.store.search.find import By, Lookup, find
+from phylodb.store.search.list import Listing, StoredTopology, listing, stored_topologies, view_for
+from phylodb.store.search.near import FEWEST_SHARED_TAXA, Search, SearchOptions, near
+from phylodb.store.search.resolve import (
+    one_query,
+    queries_from,
+    resolved,
+    topology_with_key,
+    view_of,
+)
 
 if TYPE_CHECKING:
-    from phylodb.posterior.identify import Progress
+    from phylodb.samples.canonicalise import Progress
     from phylodb.store.archive.curation import Archive
-    from phylodb.store.ingest import Import
+    from phylodb.store.collections.ingest import Import
 
 Networks = NetworkLike | Iterable[NetworkLike]
 
@@ -44,7 +53,7 @@ def connect(location: Location = None) -> "Database":
     return Database(location)
 
 
-class Database(Analyses, Safekeeping):
+class Database(Analyses, Admin):
     """An open repository, safe to share between threads. Options are the flags of the same name."""
 
     def import_files(
@@ -69,7 +78,7 @@ class Database(Analyses, Safekeeping):
         Networks and Newick texts may stand in place of files. Every sample is stored in both
         views: `view` and `burnin` only set the defaults of later summaries.
         """
-        from phylodb.store.ingest import ImportOptions, import_chains
+        from phylodb.store.collections.ingest import ImportOptions, import_chains
 
         given = {
             "format": format,
@@ -94,20 +103,20 @@ class Database(Analyses, Safekeeping):
         self,
         network: NetworkLike,
         *,
-        by: lookup.By = "key",
+        by: By = "key",
         collection: str | None = None,
         view: View | None = None,
         pop_bubbles: bool = False,
         as_written: bool = False,
-    ) -> lookup.Lookup:
+    ) -> Lookup:
         """Where the network's topology occurs, or, `by` "mu" or "nested", those that look alike.
 
         The view and form are by default the collection's, if one is named, else the network's.
         """
         form = _given_form(pop_bubbles, as_written)
         with self.reading() as connection:
-            query = queries.one_query(connection, network)
-            return lookup.find(connection, query, by, _named(connection, collection), view, form)
+            query = one_query(connection, network)
+            return find(connection, query, by, _named(connection, collection), view, form)
 
     def near(
         self,
@@ -128,9 +137,9 @@ class Database(Analyses, Safekeeping):
         taxa: Iterable[str] = (),
         shared_taxa: bool = False,
         penalty: float = 0,
-        min_shared: int = search.FEWEST_SHARED_TAXA,
+        min_shared: int = FEWEST_SHARED_TAXA,
         jobs: int | None = None,
-    ) -> search.Search:
+    ) -> Search:
         """For each network, exactly the nearest stored topologies on its taxa.
 
         With neither `k` nor `within`, the nearest 10. Searches all collections, or one, or the
@@ -138,10 +147,10 @@ class Database(Analyses, Safekeeping):
         """
         form = _given_form(pop_bubbles, as_written)
         with Workers(jobs) as workers, self.reading() as connection:
-            given, row = queries.queries_from(connection, networks), _named(connection, collection)
-            chosen, view = choose_metric(metric, view, row.view if row else queries.view_of(given))
+            given, row = queries_from(connection, networks), _named(connection, collection)
+            chosen, view = choose_metric(metric, view, row.view if row else view_of(given))
             default_form: Form = row.form if row else "normal"
-            options = search.SearchOptions(
+            options = SearchOptions(
                 metric=chosen,
                 norm=norm,
                 k=k,
@@ -150,12 +159,12 @@ class Database(Analyses, Safekeeping):
                 archive=archive,
                 wanted=chosen_filter(view, classes, hybrids, level, taxa),
                 form=form or default_form,
-                shared_taxa=shared_taxa or bool(penalty) or min_shared != search.FEWEST_SHARED_TAXA,
+                shared_taxa=shared_taxa or bool(penalty) or min_shared != FEWEST_SHARED_TAXA,
                 penalty=penalty,
                 min_shared=min_shared,
             )
             topologies = [query.topology(view, form, default_form) for query in given]
-            return search.near(connection, topologies, options, workers)
+            return near(connection, topologies, options, workers)
 
     def topologies(
         self,
@@ -168,26 +177,26 @@ class Database(Analyses, Safekeeping):
         taxa: Iterable[str] = (),
         limit: int | None = None,
         offset: int = 0,
-    ) -> listing.Listing:
+    ) -> Listing:
         """The topologies of a collection, or of all and of the archive, that pass the filters."""
         classes = several(classes)
         with self.reading() as connection:
             row = _named(connection, collection)
-            view = view or (row.view if row else listing.view_for(classes))
+            view = view or (row.view if row else view_for(classes))
             require_choice("view", view, VIEWS)
             wanted = chosen_filter(view, classes, hybrids, level, taxa)
-            return listing.listing(connection, row, view, wanted, limit, offset)
+            return listing(connection, row, view, wanted, limit, offset)
 
-    def topology(self, key: str) -> listing.StoredTopology:
+    def topology(self, key: str) -> StoredTopology:
         """The stored topology with this key, of which the first 8 digits will do."""
         with self.reading() as connection:
-            number, topology = queries.topology_with_key(connection, key)
-            return listing.stored_topologies(connection, topology.view, [number])[0]
+            number, topology = topology_with_key(connection, key)
+            return stored_topologies(connection, topology.view, [number])[0]
 
     def resolve(self, name: str) -> Network:
         """The network that a key or an accession stands for."""
         with self.reading() as connection:
-            return queries.resolved(connection, name)
+            return resolved(connection, name)
 
     def collections(self) -> list[Collection]:
         with self.reading() as connection:
@@ -206,7 +215,7 @@ class Database(Analyses, Safekeeping):
     def archive(self) -> "Archive":
         from phylodb.store.archive.curation import Archive
 
-        return Archive(self)
+        return Archive(self, self.resolve)
 
 
 def _named(connection: Connection, collection: str | None) -> Row[Any] | None:

@@ -10,13 +10,13 @@ from phylodb.posterior.summary import Summary
 from phylodb.results import as_json
 from phylodb.store.archive.entries import Entry
 from phylodb.store.archive.history import Change
-from phylodb.store.collections import Collection
-from phylodb.store.listing import StoredTopology
-from phylodb.store.lookup import Lookup
-from phylodb.store.search import Search
+from phylodb.store.collections.catalogue import Collection
+from phylodb.store.search.find import Lookup
+from phylodb.store.search.list import StoredTopology
+from phylodb.store.search.near import Search
 from phylodb.web.comparison import Comparison, compared
-from phylodb.web.given import given
 from phylodb.web.guard import in_lane
+from phylodb.web.inputs import given
 from phylodb.web.limits import LIMITS, Limits
 from phylodb.web.parameters import (
     ArchiveSearch,

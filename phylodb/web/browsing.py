@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from phylodb.network.classes import CLASSES
-from phylodb.web.given import Given
 from phylodb.web.guard import in_lane
+from phylodb.web.inputs import Given
 from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
 from phylodb.web.rendering import TEMPLATES, page
 from phylodb.web.repository import Served

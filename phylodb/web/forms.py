@@ -10,8 +10,8 @@ from starlette.datastructures import UploadFile
 from phylodb.errors import PhylodbError
 from phylodb.web import pictures
 from phylodb.web.comparison import compared
-from phylodb.web.given import given, uploaded_text
 from phylodb.web.guard import in_lane
+from phylodb.web.inputs import given, uploaded_text
 from phylodb.web.limits import LIMITS
 from phylodb.web.parameters import CompareRequest, IndexedMetric, NearRequest
 from phylodb.web.problems import explained

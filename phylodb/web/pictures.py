@@ -10,8 +10,8 @@ from phylodb.draw.drawing import Drawing, draw_network
 from phylodb.draw.markup import picture
 from phylodb.formats.writing import render
 from phylodb.network.graph import Network
-from phylodb.web.given import stored
 from phylodb.web.guard import in_lane
+from phylodb.web.inputs import stored
 from phylodb.web.repository import Served
 
 # Beyond this, labels cannot be read and take most of the time.

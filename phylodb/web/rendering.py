@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import PackageLoader
 
 from phylodb.draw.markup import environment
-from phylodb.web.given import Given
+from phylodb.web.inputs import Given
 from phylodb.web.limits import LIMITS
 from phylodb.web.pictures import PICTURES, TEXTS
 from phylodb.web.problems import for_visitors

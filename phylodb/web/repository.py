@@ -11,11 +11,11 @@ from phylodb.errors import DatabaseError, LimitError, PhylodbError
 from phylodb.network.graph import View
 from phylodb.posterior.summary import Summary
 from phylodb.store.archive.entries import Entry
-from phylodb.store.collections import Collection
+from phylodb.store.collections.catalogue import Collection
 from phylodb.store.database import Database
-from phylodb.store.lookup import Lookup
-from phylodb.store.search import Search
-from phylodb.web.given import Given
+from phylodb.store.search.find import Lookup
+from phylodb.store.search.near import Search
+from phylodb.web.inputs import Given
 from phylodb.web.limits import LIMITS
 from phylodb.web.parameters import ArchiveSearch, FindRequest, NearRequest, SummaryRequest
 
@@ -110,7 +110,7 @@ class Repository:
         except DatabaseError:
             raise
         except PhylodbError as error:
-            paths = [chain.name for chain in self.database.chains(name)]
+            paths = [chain.name for chain in self.database.source(name).chains]
             raise PhylodbError(_without_folders(str(error), paths)) from None
         chains = [replace(chain, name=PurePath(chain.name).name) for chain in summary.chains]
         return replace(summary, chains=chains)

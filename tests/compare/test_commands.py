@@ -7,9 +7,9 @@ import pytest
 
 from phylodb.compare.describe import describe
 from phylodb.compare.rooting import partners, reroot
-from phylodb.compare.shown import SHOWN
 from phylodb.formats.reading import parse, read
 from phylodb.network.topology import topology_of
+from phylodb.representations.catalogue import SHOWN
 from phylodb.results import as_json
 from tests.networks import AWKWARD, PAIRS
 

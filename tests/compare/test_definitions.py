@@ -1,4 +1,4 @@
-"""The fast algorithms against their literal twins, and the axioms."""
+"""The fast algorithms against their literal references, and the axioms."""
 
 from functools import cache
 from itertools import pairwise
@@ -8,19 +8,18 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from phylodb.compare.alignment import align
-from phylodb.compare.assignment import exact_assignment
-from phylodb.compare.displayed import displayed_trees, edge_cover_weight, tree_topology
+from phylodb.compare.alignment import align, exact_assignment
 from phylodb.compare.distance import distance
-from phylodb.compare.metrics import METRICS, distances_from
+from phylodb.compare.metrics import METRICS, distances_from, edge_cover_weight
 from phylodb.compare.pairwise import pairwise_distances
-from phylodb.compare.path_lengths import path_length_representation
-from phylodb.compare.reduced import reduced_version
 from phylodb.compare.separation import SEPARATED
 from phylodb.formats.reading import parse
 from phylodb.network.classes import is_in
 from phylodb.network.normal import normalised
 from phylodb.network.topology import topology_of
+from phylodb.representations.displayed_trees import displayed_trees, tree_topology
+from phylodb.representations.path_lengths import path_length_representation
+from phylodb.representations.reduced import reduced_version
 from tests.compare.samples import on_the_same_taxa
 from tests.construct.members import members
 from tests.networks import (
@@ -31,8 +30,8 @@ from tests.networks import (
     shuffled,
     stacked_cycles,
 )
-from tests.twins import measures, representations
-from tests.twins.shared_taxa import shared_taxa_distance
+from tests.reference import measures, representations
+from tests.reference.shared_taxa import shared_taxa_distance
 
 MULTISET_METRICS = [name for name, metric in METRICS.items() if metric.multiset]
 FORMS = {"normal": {}, "as-written": {"as_written": True}, "popped": {"pop_bubbles": True}}

@@ -12,10 +12,10 @@ from dendropy.calculate import treecompare
 from phylodb.compare.alignment import align
 from phylodb.compare.describe import describe
 from phylodb.compare.distance import distance
+from phylodb.compare.isomorphism import indistinguishable
 from phylodb.compare.matrix import matrix
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.compare.pairwise import pairwise_distances
-from phylodb.compare.reduced import indistinguishable
 from phylodb.formats.reading import parse
 from phylodb.network.topology import topology_of
 from tests.compare.samples import NAKHLEH_FIGURE_1, on_the_same_taxa

@@ -4,12 +4,12 @@ from itertools import islice
 import pytest
 
 from phylodb import LimitError, UsageError, generate, parse
-from phylodb.construct.generation import generate_newick
-from phylodb.construct.growth import RULES
-from phylodb.network.classes import is_in, traits
+from phylodb.construct.generate.api import generate_newick
+from phylodb.construct.generate.growth import RULES
+from phylodb.network.classes import classify, is_in
 from phylodb.network.topology import topology_of
 from tests.construct.members import members
-from tests.twins import enumeration as twin
+from tests.reference import enumeration as reference
 
 COUNTS = {
     "tree": [1, 1, 3, 15, 105, 945],
@@ -34,7 +34,7 @@ def test_sbtstc_networks_on_five_leaves():
 
 @pytest.mark.parametrize(("name", "leaves"), [("tree", 5), ("tree-child", 3), ("sbtstc", 3)])
 def test_enumeration_agrees_with_the_slow_one(name, leaves):
-    assert set(members(name, leaves)) == twin.members(name, leaves)
+    assert set(members(name, leaves)) == reference.members(name, leaves)
 
 
 def test_binary_tctc_networks_are_those_of_both_larger_classes():
@@ -93,7 +93,7 @@ def test_networks_of_no_special_class_leave_every_class():
     assert topologies == [topology_of(network, form="as-written") for network in networks]
     assert {(len(t.taxa), len(t.hybrid_nodes)) for t in topologies} == {(6, 4)}
     assert any(topology.has_parallel_edges for topology in topologies)
-    classes = Counter(name for topology in topologies for name in traits(topology).classes)
+    classes = Counter(name for topology in topologies for name in classify(topology).classes)
     for name in "binary", "tree-child", "stack-free", "tree-sibling", "orchard":
         assert 0 < classes[name] < 200
 

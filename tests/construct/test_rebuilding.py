@@ -15,14 +15,14 @@ from phylodb import (
     limits,
     rebuild,
 )
-from phylodb.compare.edge_mu import edge_mu_representation as edge_mu
-from phylodb.compare.mu import mu_multiset
-from phylodb.compare.mu import mu_representation as mu
-from phylodb.compare.nested import nested_representation as nested
-from phylodb.compare.path_lengths import path_length_representation as path_lengths
 from phylodb.network.classes import is_in
-from phylodb.network.draft import Draft
+from phylodb.network.mutable import MutableNetwork
 from phylodb.network.topology import topology_of
+from phylodb.representations.edge_mu import edge_mu_representation as edge_mu
+from phylodb.representations.mu import mu_multiset
+from phylodb.representations.mu import mu_representation as mu
+from phylodb.representations.nested import nested_representation as nested
+from phylodb.representations.path_lengths import path_length_representation as path_lengths
 from tests.construct.members import as_written, general_tctc_networks, members
 from tests.networks import caterpillar, general_networks
 
@@ -85,14 +85,14 @@ def test_general_tctc_networks_come_back_from_splitted_lengths():
 
 def test_fully_resolved_hybridization_networks_come_back_from_plain_lengths():
     for topology in members("tctc", 5)[::60]:
-        draft = Draft(topology.graph())
+        mutable = MutableNetwork(topology.graph())
         for hybrid in topology.hybrid_nodes:
-            (child,) = draft.children(hybrid)
-            draft.names[hybrid] = draft.names[child]
-            for below in draft.children(child):
-                draft.link(hybrid, below)
-            draft.remove_node(child)
-        contracted = topology_of(draft.freeze(), form="as-written")
+            (child,) = mutable.children(hybrid)
+            mutable.names[hybrid] = mutable.names[child]
+            for below in mutable.children(child):
+                mutable.link(hybrid, below)
+            mutable.remove_node(child)
+        contracted = topology_of(mutable.freeze(), form="as-written")
         if is_in(contracted, "tctc"):
             assert contracted in rebuilt(plain(contracted))
 

@@ -3,7 +3,7 @@ from itertools import permutations
 import pytest
 
 from phylodb import NetworkError, UsageError, distance, expand, generate, reduce, reductions
-from phylodb.construct.steps import FORMS, Step, parse_step
+from phylodb.construct.reductions.steps import FORMS, Step, parse_step
 from phylodb.network.topology import topology_of
 from tests.construct.members import as_written, general_tctc_networks, members
 

@@ -9,7 +9,7 @@ import pytest
 
 from phylodb import limits
 from phylodb.compare.metrics import METRICS, distances_from
-from phylodb.construct.generation import generate
+from phylodb.construct.generate.api import generate
 from phylodb.draw.differences import differing_nodes
 from phylodb.draw.drawing import draw_network
 from phylodb.draw.figure import HIGHLIGHT

@@ -2,9 +2,9 @@
 
 import warnings
 
-from phylodb.formats.newick import parse_newick
+from phylodb.formats.files.source import Source
+from phylodb.formats.newick.parser import parse_newick
 from phylodb.formats.reading import chain_of
-from phylodb.formats.source import Source
 from phylodb.network.topology import topology_of
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from phylodb.formats.reading import open_chains, read
-from phylodb.posterior.frequencies import dedupe
+from phylodb.posterior.summary import dedupe
 from tests.formats.reading_tools import essences, with_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore::phylodb.errors.PhylodbWarning")

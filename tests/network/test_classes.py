@@ -5,25 +5,24 @@ import networkx
 import pytest
 
 from phylodb.errors import UsageError
-from phylodb.formats.newick import parse_newick
-from phylodb.network.classes import CLASSES, class_bit, traits
+from phylodb.formats.newick.parser import parse_newick
+from phylodb.network.classes import CLASSES, class_bit, classify, level
 from phylodb.network.interchange import from_networkx
-from phylodb.network.level import level
 from phylodb.network.timing import is_time_consistent, time_assignment
 from phylodb.network.topology import topology_of
 from tests.networks import AWKWARD, caterpillar, general_networks, random_networks, stacked_cycles
-from tests.twins import classes as twin
-from tests.twins.identity import as_graph
+from tests.reference import classes as reference
+from tests.reference.identity import as_graph
 
 
 def classes_of(text, view="rooted", form="normal"):
-    return set(traits(topology_of(parse_newick(text), view, form)).classes)
+    return set(classify(topology_of(parse_newick(text), view, form)).classes)
 
 
 @pytest.mark.parametrize("form", ["normal", "as-written"])
 @pytest.mark.parametrize(
     ("view", "literal"),
-    [("rooted", twin.rooted_classes), ("semidirected", twin.semidirected_classes)],
+    [("rooted", reference.rooted_classes), ("semidirected", reference.semidirected_classes)],
 )
 def test_classes_follow_their_definitions(view, literal, form):
     cases = [*map(parse_newick, AWKWARD.values()), *general_networks(1, 120, leaves=5, hybrids=3)]
@@ -31,7 +30,7 @@ def test_classes_follow_their_definitions(view, literal, form):
     for network in cases:
         topology = topology_of(network, view, form)
         expected = literal(as_graph(topology.graph()))
-        found = traits(topology).classes
+        found = classify(topology).classes
         assert set(found) == {name for name in expected if expected[name]}, topology.newick
         members.update(found)
     assert all(0 < members[name] < len(cases) for name in expected)
@@ -41,8 +40,8 @@ def test_level_and_times_follow_their_definitions():
     for network in random_networks(2, 120, leaves=20, hybrids=7) + general_networks(3, 80, 12, 3):
         topology = topology_of(network, "rooted", "as-written")
         graph = as_graph(topology.graph())
-        assert level(topology) == level(topology.semidirected()) == twin.level(graph)
-        times = twin.earliest_times(graph)
+        assert level(topology) == level(topology.semidirected()) == reference.level(graph)
+        times = reference.earliest_times(graph)
         assert time_assignment(topology) == (times and list(times.values()))
         assert is_time_consistent(topology) == (times is not None)
 
@@ -54,7 +53,7 @@ def test_parallel_edges_are_outside_the_papers_classes():
 
 
 def test_cycles_that_share_only_a_node_are_two_blobs():
-    found = traits(topology_of(parse_newick("((a,(b)#H1),#H1,(c,(d)#H2),#H2);")))
+    found = classify(topology_of(parse_newick("((a,(b)#H1),#H1,(c,(d)#H2),#H2);")))
     assert (found.hybrids, found.level) == (2, 1)
     assert "galled-tree" in found.classes
 
@@ -71,10 +70,10 @@ def test_agreement_with_recophync(real):
     for row in rows:
         lines = (real / "recophync" / "data" / row["file"]).read_text().splitlines()
         graph = networkx.parse_edgelist(lines, create_using=networkx.DiGraph)
-        found = traits(topology_of(from_networkx(graph), form="as-written"))
+        found = classify(topology_of(from_networkx(graph), form="as-written"))
         assert ("tree-child" in found.classes) == (row["tree-child"] == "tc"), row["file"]
         assert ("tree-sibling" in found.classes) == (row["tree-sibling"] == "ts"), row["file"]
-        assert found.level == twin.level(networkx.MultiDiGraph(graph)), row["file"]
+        assert found.level == reference.level(networkx.MultiDiGraph(graph)), row["file"]
 
 
 def test_stored_bits_never_move():

@@ -10,13 +10,13 @@ import pytest
 
 from phylodb import limits
 from phylodb.errors import LimitError
-from phylodb.formats.newick import parse_newick
+from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import VIEWS, Edge, Network
 from phylodb.network.normal import FORMS
 from phylodb.network.topology import Topology, topology_of
 from tests import networks
 from tests.networks import AWKWARD, PAIRS, doubled, general_networks, rerooted, shuffled
-from tests.twins import canonical, identity
+from tests.reference import canonical, identity
 
 every_view = pytest.mark.parametrize("view", VIEWS)
 every_view_and_form = pytest.mark.parametrize(("view", "form"), list(product(VIEWS, FORMS)))

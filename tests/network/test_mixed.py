@@ -6,14 +6,14 @@ import networkx
 import pytest
 
 from phylodb.errors import NetworkError
-from phylodb.formats.newick import parse_newick
+from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import VIEWS, Edge
 from phylodb.network.interchange import from_networkx, to_networkx
-from phylodb.network.mixed import mixed_network, rerooted, root_components, rooted_partners
 from phylodb.network.normal import FORMS, normalised, restricted
+from phylodb.network.semidirected import mixed_network, rerooted, root_components, rooted_partners
 from phylodb.network.topology import topology_of
 from tests.networks import general_networks, random_networks, shuffled, with_values
-from tests.twins import classes, identity
+from tests.reference import classes, identity
 
 ONE_CYCLE = "(a,b,((c,(d)X#H1),(#H1,e)));"
 

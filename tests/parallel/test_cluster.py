@@ -10,8 +10,8 @@ from contextlib import ExitStack
 import pytest
 
 import phylodb
-from phylodb import cluster as connection
 from phylodb.errors import PhylodbError
+from phylodb.parallel import cluster as connection
 from tests.parallel.outcomes import deduplicated, distances, imported
 
 distributed = pytest.importorskip("distributed")

@@ -6,7 +6,7 @@ import pytest
 
 import phylodb
 from phylodb.errors import ParseError, PhylodbError, PhylodbWarning, UsageError
-from phylodb.parallel import Workers
+from phylodb.parallel.workers import Workers
 from tests.parallel.outcomes import deduplicated, distances, imported
 
 

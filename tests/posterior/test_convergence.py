@@ -7,7 +7,7 @@ from pytest import approx
 import phylodb
 from phylodb.posterior.traces import effective_size
 from tests.networks import random_network
-from tests.twins import posterior as twin
+from tests.reference import posterior as reference
 
 VIEWS = ["rooted", "semidirected"]
 AB, AC = "(((a,b),c),d);", "(((a,c),b),d);"
@@ -46,13 +46,13 @@ def test_asdsf_follows_its_definition(chain, view):
     chains = [simulated(seed, samples=20 + 10 * seed) for seed in range(3)]
 
     def informative(text):
-        found = twin.clusters(phylodb.parse(text), view)
+        found = reference.clusters(phylodb.parse(text), view)
         if view == "rooted":
             return {cluster for cluster in found if 1 < len(cluster) < 7}
         return {split for split in found if min(map(len, split)) > 1}
 
     found = phylodb.diagnose(list(map(chain, chains)), view=view)
-    assert found.asdsf == approx(twin.asdsf(chains, informative))
+    assert found.asdsf == approx(reference.asdsf(chains, informative))
 
 
 @pytest.mark.parametrize("view", VIEWS)
@@ -92,7 +92,7 @@ def test_effective_size_follows_its_definition():
     rng = Random(4)
     for length in (2, 3, 10, 63, 64, 150):
         series = np.cumsum([0, 1] + [rng.randint(-2, 2) for _ in range(length - 2)]) % 7
-        assert effective_size(series) == approx(twin.effective_size(series.tolist()))
+        assert effective_size(series) == approx(reference.effective_size(series.tolist()))
 
 
 def test_what_the_samples_do_not_define_is_missing():

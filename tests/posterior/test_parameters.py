@@ -12,7 +12,7 @@ from phylodb.network.normal import normalised
 from phylodb.network.topology import topology_of
 from phylodb.posterior.estimates import estimate
 from tests.networks import general_networks, random_network, rerooted, shuffled, with_values
-from tests.twins import posterior as twin
+from tests.reference import posterior as reference
 
 
 def leading(samples, **options):
@@ -34,7 +34,7 @@ def test_estimates_follow_their_definitions_and_weights_act_as_repeats():
         for pairs, held in cases:
             found = estimate([*pairs, (nan, 1), (99, 0)])
             assert (found.mean, found.median) == approx((fmean(values), median(values)))
-            assert found.hpd[1] - found.hpd[0] == approx(twin.shortest_interval(values, held))
+            assert found.hpd[1] - found.hpd[0] == approx(reference.shortest_interval(values, held))
 
 
 def test_edges_are_matched_however_they_are_written():

@@ -7,8 +7,8 @@ from pytest import approx
 
 import phylodb
 from phylodb.network.graph import annotations_in
+from phylodb.network.matching import matched
 from phylodb.network.topology import topology_of
-from phylodb.posterior.matching import matched
 
 TUTORIAL = {"burnin": 2501, "pop_bubbles": True}
 

@@ -8,9 +8,10 @@ import phylodb
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.formats.reading import open_chains
 from phylodb.network.topology import topology_of
-from phylodb.posterior import identify, report, traces
+from phylodb.posterior import report, traces
 from phylodb.posterior.report import report_data
 from phylodb.posterior.scaling import plane_coordinates
+from phylodb.samples import canonicalise
 from tests.networks import AWKWARD, random_network
 
 
@@ -32,7 +33,7 @@ def test_a_report_agrees_with_the_separate_analyses(examples, view):
 
 def test_long_traces_are_thinned_evenly(examples, monkeypatch):
     monkeypatch.setattr(traces, "MOST_PLOTTED", 20)
-    monkeypatch.setattr(identify, "_BATCH_RECORDS", 37)
+    monkeypatch.setattr(canonicalise, "_BATCH_RECORDS", 37)
     path = examples / "posterior-chain1.trees"
     data = report_data(path, burnin=11, thin=3, jobs=1)
     (trace,) = data.traces

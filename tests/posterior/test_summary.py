@@ -10,8 +10,9 @@ from pytest import approx
 import phylodb
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.network.topology import topology_of
-from phylodb.posterior import identify, medoid
-from phylodb.posterior.selection import Selection
+from phylodb.posterior import medoid
+from phylodb.samples import canonicalise
+from phylodb.samples.chains import Selection
 from tests.networks import PAIRS, random_network, shuffled
 
 AB, AC, BC = "((a,b),c);", "((a,c),b);", "((b,c),a);"
@@ -78,7 +79,7 @@ def test_ties_go_by_key():
 
 @pytest.mark.parametrize(("burnin", "thin"), [(0, 1), (3, 4), (20, 3), ("33%", 9), (49, 100)])
 def test_burnin_and_thinning_cross_batches(chain, monkeypatch, burnin, thin):
-    monkeypatch.setattr(identify, "_BATCH_RECORDS", 7)
+    monkeypatch.setattr(canonicalise, "_BATCH_RECORDS", 7)
     samples = Random(1).choices([AB, AC, BC, HYBRID], k=50)
     summary = phylodb.dedupe(chain(samples), burnin=burnin, thin=thin, jobs=1)
     kept = samples[16 if burnin == "33%" else burnin :: thin]
@@ -86,7 +87,7 @@ def test_burnin_and_thinning_cross_batches(chain, monkeypatch, burnin, thin):
 
 
 def test_weights_count_in_frequencies(chain, monkeypatch):
-    monkeypatch.setattr(identify, "_BATCH_RECORDS", 2)
+    monkeypatch.setattr(canonicalise, "_BATCH_RECORDS", 2)
     summary = phylodb.dedupe(chain([AB, AB, f"[&W 5] {HYBRID}", AB]))
     assert [(row.count, row.frequency) for row in summary.topologies] == [(1, 5 / 8), (3, 3 / 8)]
     assert [row.frequency for row in summary.hybrids] == [3 / 8, 5 / 8]
@@ -160,7 +161,7 @@ def test_among_many_topologies_the_medoid_is_estimated(monkeypatch):
 
 
 def test_results_do_not_depend_on_the_workers(examples, monkeypatch):
-    monkeypatch.setattr(identify, "_BATCH_RECORDS", 30)
+    monkeypatch.setattr(canonicalise, "_BATCH_RECORDS", 30)
     path = examples / "posterior-chain1.trees"
     alone, pooled = (phylodb.parameters(path, top=3, jobs=jobs) for jobs in (1, 2))
     assert phylodb.as_json(alone) == phylodb.as_json(pooled)

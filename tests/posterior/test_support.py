@@ -7,7 +7,7 @@ from pytest import approx
 import phylodb
 from phylodb.network.topology import topology_of
 from tests.networks import general_networks, random_network, rerooted, shuffled, with_values
-from tests.twins import posterior as twin
+from tests.reference import posterior as reference
 
 VIEWS = ["rooted", "semidirected"]
 
@@ -36,16 +36,18 @@ def test_clusters_and_hybrid_clades_follow_their_definitions(view):
     for seed in range(15):
         samples = random_samples(seed)
         support = phylodb.support(samples, view=view)
-        expected = twin.frequencies(samples, lambda network: twin.clusters(network, view))
+        expected = reference.frequencies(samples, lambda network: reference.clusters(network, view))
         assert cluster_table(support) == approx(expected)
-        expected = twin.frequencies(samples, lambda network: twin.hybrid_clades(network, view))
+        expected = reference.frequencies(
+            samples, lambda network: reference.hybrid_clades(network, view)
+        )
         assert {frozenset(r.taxa): r.frequency for r in support.hybrid_clades} == approx(expected)
 
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_clusters_with_repeated_labels_several_roots_and_fixed_edges(view):
     for network in general_networks(1, 150):
-        assert set(cluster_table(phylodb.support(network, view=view))) == twin.clusters(
+        assert set(cluster_table(phylodb.support(network, view=view))) == reference.clusters(
             network, view
         ), network.newick
 
@@ -57,7 +59,7 @@ def test_rooted_hybridisations_follow_their_definition():
             tuple(map(frozenset, (row.taxa, row.major_sister, row.minor_sister))): row.frequency
             for row in phylodb.support(samples).hybridisations
         }
-        assert found == approx(twin.frequencies(samples, twin.rooted_hybridisations))
+        assert found == approx(reference.frequencies(samples, reference.rooted_hybridisations))
 
 
 def test_semidirected_support_does_not_depend_on_the_roots():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from phylodb.network.graph import Edge, Network
-from phylodb.network.mixed import undirected_edges
+from phylodb.network.semidirected import undirected_edges
 
 Value = str | float | bool
 Attributes = dict[str, Value]

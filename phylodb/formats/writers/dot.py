@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
+from phylodb.formats.records import Weighted
 from phylodb.formats.writers.attributes import (
     Attributes,
     edge_attributes,
     network_attributes,
     value_text,
 )
-from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.formats.writers.losses import Losses
 
 # Graphviz reads backslash escapes and character entities even in a quoted label.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "&": "&amp;"})

@@ -4,9 +4,10 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 
-from phylodb.formats.spreadsheet import safe_cell
+from phylodb.formats.files.spreadsheet import safe_cell
+from phylodb.formats.records import Weighted
 from phylodb.formats.writers.attributes import Attributes, edge_attributes, value_text
-from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.formats.writers.losses import Losses
 from phylodb.network.graph import Network
 
 _VALUES = ("length", "support", "gamma", "directed", "fixed", "comments")

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Iterator
 from html import escape
 
+from phylodb.formats.records import Weighted
 from phylodb.formats.writers.attributes import (
     Attributes,
     edge_attributes,
     network_attributes,
     value_text,
 )
-from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.formats.writers.losses import Losses
 
 _KEYS = {
     "graph": {"view": "string", "root_length": "double", "root_comments": "string"},

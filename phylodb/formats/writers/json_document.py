@@ -3,8 +3,9 @@
 import json
 from collections.abc import Iterable, Iterator
 
+from phylodb.formats.records import Weighted
 from phylodb.formats.writers.attributes import edge_attributes, network_attributes
-from phylodb.formats.writers.stream import Losses, Weighted
+from phylodb.formats.writers.losses import Losses
 
 
 def json_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:

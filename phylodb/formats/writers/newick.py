@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from phylodb.formats.writers.spelling import Spelling
-from phylodb.formats.writers.stream import Losses, Weighted
-from phylodb.network.graph import Network
-from phylodb.network.text import number_text, write_newick
+from phylodb.formats.records import Weighted
+from phylodb.formats.writers.losses import Losses, Spelling
+from phylodb.network.graph import Network, write_newick
+from phylodb.network.text import number_text
 
 # NEXUS has more punctuation than Newick, and reads a bare underscore as a blank.
 _NEXUS_WORD = re.compile(r"[A-Za-z0-9.]*")

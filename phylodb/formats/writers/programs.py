@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from phylodb.formats.writers.spelling import Spelling
-from phylodb.formats.writers.stream import Losses, Weighted
-from phylodb.network.draft import Draft
-from phylodb.network.graph import Edge, Network
-from phylodb.network.text import number_text, write_newick
+from phylodb.formats.records import Weighted
+from phylodb.formats.writers.losses import Losses, Spelling
+from phylodb.network.graph import Edge, Network, write_newick
+from phylodb.network.mutable import MutableNetwork
+from phylodb.network.text import number_text
 
 # PhyloNetworks has no quoting, and drops blanks wherever they stand.
 _UNSAFE_IN_PHYLONETWORKS = re.compile(r"""[\s()\[\]'",:;#\x00-\x1f\x7f]""")
@@ -58,15 +58,15 @@ def _plain(network: Network, losses: Losses) -> Network:
     hybrid_leaves = [node for node in network.hybrids if not network.outgoing[node]]
     if not hybrid_leaves and len(network.roots) == 1:
         return replace(network, root_comments="")
-    draft = Draft(network)
+    mutable = MutableNetwork(network)
     for leaf in hybrid_leaves:
-        draft.insert_above(leaf)
+        mutable.insert_above(leaf)
     if len(network.roots) > 1:
         losses.report("several roots", "joined below a new one")
-        top = draft.add_node()
+        top = mutable.add_node()
         for root in network.roots:
-            draft.link(top, root)
-    return replace(draft.freeze(), root_length=network.root_length)
+            mutable.link(top, root)
+    return replace(mutable.freeze(), root_length=network.root_length)
 
 
 def _without_hybrid_names(network: Network, losses: Losses) -> Network:

@@ -1,17 +1,17 @@
 """`db.archive`: all that a curator does, each change in one transaction."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Unpack
+from collections.abc import Callable, Iterable, Mapping
+from typing import Unpack
 
 from sqlalchemy import Connection
 
 from phylodb.errors import ConflictError, UsageError, warn
 from phylodb.formats.reading import NetworkLike
 from phylodb.identifiers import names_stored_network
-from phylodb.network.graph import View
+from phylodb.network.graph import Network, View
 from phylodb.network.normal import chosen_form
-from phylodb.posterior.selection import Selection
+from phylodb.samples.chains import Selection
 from phylodb.store.archive import synonyms as synonymy
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.deposit import Deposit, Manifest
@@ -22,17 +22,15 @@ from phylodb.store.archive.promotion import promoted
 from phylodb.store.archive.search import Filters, search_entries
 from phylodb.store.archive.signature import Signature, next_number
 from phylodb.store.archive.submission import Submission, submitted
-from phylodb.store.archive.synonyms import Synonym
-from phylodb.store.archive.tables import entry_retraction, entry_version
 from phylodb.store.archive.versions import (
     Version,
     require_new,
     store_versions,
     warn_of_similar_taxa,
 )
-
-if TYPE_CHECKING:
-    from phylodb.store.database import Database
+from phylodb.store.postgres.transactions import Transactions
+from phylodb.store.tables.archive import entry_retraction, entry_version
+from phylodb.store.tables.synonyms import Synonym, current_synonyms, synonym_history, synonym_map
 
 
 class Archive:
@@ -42,8 +40,8 @@ class Archive:
     and a `reason`. `**details` are authors, year, doi, method, licence, tags, notes and metadata.
     """
 
-    def __init__(self, database: "Database") -> None:
-        self._database = database
+    def __init__(self, database: Transactions, resolve: Callable[[str], Network]) -> None:
+        self._database, self._resolve = database, resolve
 
     def add(
         self,
@@ -135,9 +133,7 @@ class Archive:
             form = old.form if keeps_form else chosen_form(bool(pop_bubbles), bool(as_written))
             # Bare Newick counts as rooted only by default, which is no reason to change the view.
             view = view or ("semidirected" if old.view == "semidirected" else None)
-            submission = (
-                replacement.renamed(synonymy.synonym_map(connection)) if replacement else kept
-            )
+            submission = replacement.renamed(synonym_map(connection)) if replacement else kept
             before = description_in(vars(old))
             version = Version(
                 Accession(number, old.version + 1),
@@ -187,7 +183,7 @@ class Archive:
     def synonyms(self, *, history: bool = False) -> tuple[Synonym, ...]:
         """The synonyms in force, by name; or every change to them, oldest first."""
         with self._database.reading() as connection:
-            return (synonymy.synonym_history if history else synonymy.current_synonyms)(connection)
+            return (synonym_history if history else current_synonyms)(connection)
 
     def add_synonyms(
         self, synonyms: Mapping[str, str], *, curator: str | None = None, reason: str | None = None
@@ -211,7 +207,7 @@ class Archive:
 
     def _submitted(self, network: NetworkLike) -> Submission:
         if isinstance(network, str) and names_stored_network(network):
-            return Submission.of(self._database.resolve(network), copy_of=network)
+            return Submission.of(self._resolve(network), copy_of=network)
         return submitted(network)
 
     def _add(
@@ -223,7 +219,7 @@ class Archive:
     ) -> Entry:
         with self._database.writing() as connection:
             accession = Accession(next_number(connection, entry_version), 1)
-            renamed = submission.renamed(synonymy.synonym_map(connection))
+            renamed = submission.renamed(synonym_map(connection))
             version = Version(accession, renamed, description)
             return _stored(connection, version, signature, allow_duplicate)
 

@@ -10,7 +10,7 @@ from typing import Any, cast
 from sqlalchemy import Connection
 
 from phylodb.errors import ConflictError, PhylodbError, UsageError, warn
-from phylodb.formats.source import Source
+from phylodb.formats.files.source import Source
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.store.archive.accessions import Accession
@@ -18,14 +18,14 @@ from phylodb.store.archive.description import Description
 from phylodb.store.archive.manifest import ManifestRow, manifest_rows
 from phylodb.store.archive.signature import Signature, next_number
 from phylodb.store.archive.submission import Submission, submitted
-from phylodb.store.archive.synonyms import synonym_map
-from phylodb.store.archive.tables import entry_version
 from phylodb.store.archive.versions import (
     Version,
     require_new,
     store_versions,
     warn_of_similar_taxa,
 )
+from phylodb.store.tables.archive import entry_version
+from phylodb.store.tables.synonyms import synonym_map
 
 _MOST_FAULTS_LISTED = 50
 

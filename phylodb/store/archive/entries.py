@@ -8,22 +8,22 @@ from typing import Any
 from sqlalchemy import Connection, Row, Select, func, select
 
 from phylodb.errors import NotFoundError, warn
-from phylodb.formats.newick import parse_newick
-from phylodb.network.classes import Traits
+from phylodb.formats.newick.parser import parse_newick
+from phylodb.network.classes import Classification
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
-from phylodb.store import bulk
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.citation import citation
 from phylodb.store.archive.description import Description
-from phylodb.store.archive.tables import (
+from phylodb.store.postgres import bulk
+from phylodb.store.tables.archive import (
     ENTRY_TOPOLOGY,
     IS_LIVE,
     OWN_TOPOLOGY,
     entry_retraction,
     entry_version,
 )
-from phylodb.store.schema import taxon_set, topology
+from phylodb.store.tables.schema import taxon_set, topology
 
 
 @dataclass(frozen=True)
@@ -193,7 +193,7 @@ def _entry(row: Row[*tuple[Any, ...]]) -> Entry:
         taxa=tuple(row.taxa),
         hybrids=row.hybrids,
         level=row.level,
-        classes=Traits(row.hybrids, row.level, row.classes).classes,
+        classes=Classification(row.hybrids, row.level, row.classes).classes,
         **vars(description),
         deposited=row.deposited,
         provenance=row.provenance,

@@ -11,7 +11,7 @@ from phylodb.errors import excerpt
 from phylodb.store.archive.accessions import parse_accession
 from phylodb.store.archive.description import Description
 from phylodb.store.archive.entries import VERSIONS, Entry, load_entry, selected_entries
-from phylodb.store.archive.tables import entry_version
+from phylodb.store.tables.archive import entry_version
 
 _COMPARED = ("newick", "key", "view", "form", *(field.name for field in fields(Description)))
 

@@ -7,8 +7,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from phylodb.errors import excerpt
-from phylodb.formats.source import Source
-from phylodb.formats.tables import DELIMITERS, cells_of, rows
+from phylodb.formats.files.source import Source
+from phylodb.formats.files.tables import DELIMITERS, cells_of, rows
 
 _LINES_ABOVE_HEADER = 50
 # Each field's headings, in lower case and without punctuation.

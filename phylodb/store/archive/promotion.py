@@ -1,6 +1,7 @@
 """A topology of a collection as a submission to the archive, with where it came from."""
 
 import re
+from contextlib import nullcontext
 from pathlib import PurePath
 
 from sqlalchemy import Connection
@@ -8,11 +9,11 @@ from sqlalchemy import Connection
 from phylodb.errors import NotFoundError, UsageError, excerpt
 from phylodb.identifiers import key_in
 from phylodb.network.graph import View
-from phylodb.posterior.selection import Selection
-from phylodb.posterior.summary import Summary, TopologyFrequency
+from phylodb.posterior.summary import Summary, TopologyFrequency, dedupe
+from phylodb.samples.chains import Selection
 from phylodb.store.archive.submission import Submission
-from phylodb.store.collections import collection_row, provenance
-from phylodb.store.counting import summary_of
+from phylodb.store.collections.catalogue import collection_row, provenance
+from phylodb.store.collections.stream import collection_source
 
 _RANK = re.compile(r"[0-9]{1,7}")
 
@@ -22,7 +23,10 @@ def promoted(
 ) -> Submission:
     """The provenance is a copy, so it outlives the collection."""
     collection = collection_row(connection, name)
-    summary = summary_of(connection, collection, view or collection.view, selection, 0.95)
+    source = collection_source(lambda: nullcontext(connection), name)
+    summary = dedupe(
+        source, view=view, burnin=selection.burnin, thin=selection.thin, mixed_taxa=True
+    )
     chosen = _chosen(summary, str(topology).strip().lower(), name)
     files = [
         {

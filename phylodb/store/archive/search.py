@@ -10,10 +10,10 @@ from phylodb.network.classes import BIT, CLASSES
 from phylodb.network.graph import taxon_name
 from phylodb.store.archive.description import bare_doi, storable, tag_list, year_number
 from phylodb.store.archive.entries import VERSIONS, Entry, selected_entries
-from phylodb.store.archive.synonyms import synonym_map
-from phylodb.store.archive.tables import IS_LATEST, IS_LIVE, entry_version
 from phylodb.store.archive.words import search_expression
-from phylodb.store.schema import taxon_set, topology
+from phylodb.store.tables.archive import IS_LATEST, IS_LIVE, entry_version
+from phylodb.store.tables.schema import taxon_set, topology
+from phylodb.store.tables.synonyms import synonym_map
 
 _ENGLISH: ColumnElement[str] = literal_column("'english'")
 _MOST_QUERY_CHARACTERS = 2_000

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, bindparam, select
 
 from phylodb.errors import ConflictError, warn
-from phylodb.formats.names import warn_of_similar_names
+from phylodb.formats.taxon_names import warn_of_similar_names
 from phylodb.network.graph import VIEWS
 from phylodb.store.archive.accessions import Accession
 from phylodb.store.archive.description import Description
 from phylodb.store.archive.signature import Row, Signature
 from phylodb.store.archive.submission import Submission
-from phylodb.store.archive.tables import ENTRY_TOPOLOGY, IS_LIVE, OWN_TOPOLOGY, entry_version
 from phylodb.store.archive.words import entry_words
 from phylodb.store.index.segments import catch_up
-from phylodb.store.schema import topology
-from phylodb.store.topologies import TopologyWriter, stored_taxa, topology_rows
+from phylodb.store.tables.archive import ENTRY_TOPOLOGY, IS_LIVE, OWN_TOPOLOGY, entry_version
+from phylodb.store.tables.schema import topology
+from phylodb.store.tables.topologies import TopologyWriter, stored_taxa, topology_rows
 
 _unrooted = topology.alias("unrooted")
 _SAME_BUT_FOR_ROOT = (

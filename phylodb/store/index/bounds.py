@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from phylodb.compare.graphs import Graphs, Indices
-from phylodb.compare.tokens import TOKENS
 from phylodb.network.topology import Topology
-from phylodb.store import bulk
+from phylodb.representations.graph_arrays import Graphs, Indices
+from phylodb.representations.tokens import TOKENS
 from phylodb.store.index import pages
-from phylodb.store.index.segments import Group
+from phylodb.store.postgres import bulk
+from phylodb.store.tables.topologies import Group
 
 _PAGE = "(SELECT data FROM search_page WHERE segment_id = segment.id AND part = {} AND slot = {})"
 _SEGMENTS = f"""

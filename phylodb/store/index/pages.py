@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phylodb.compare.graphs import Graphs, Indices
-from phylodb.compare.tokens import TOKENS, Hashes, Tokens
 from phylodb.errors import DatabaseError
 from phylodb.network.graph import View
+from phylodb.representations.graph_arrays import Graphs, Indices
+from phylodb.representations.tokens import TOKENS, Hashes, Tokens
 
 TOKEN_BITS = 32
 POSITION_BITS = 16

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select
 
-from phylodb.network.graph import View
-from phylodb.parallel import Workers
-from phylodb.store import bulk
+from phylodb.parallel.workers import Workers
 from phylodb.store.index.pages import KEY_PREFIX_DIGITS, POSITION_BITS, Segment, pages_of
-from phylodb.store.schema import search_page, search_segment, topology
+from phylodb.store.postgres import bulk
+from phylodb.store.tables.schema import search_page, search_segment, topology
+from phylodb.store.tables.topologies import Group
 
 MOST_MEMBERS = 2**POSITION_BITS
 LONGEST_TAIL = 15
@@ -29,13 +29,6 @@ _MEMBERS = f"""
         hybrids, level, classes, shape
     FROM topology WHERE taxon_set_id = %s AND view = %s AND id BETWEEN %s AND %s ORDER BY id
 """
-
-
-class Group(NamedTuple):
-    """Topologies that a search compares with each other."""
-
-    taxon_set_id: int
-    view: View
 
 
 class StoredSegment(NamedTuple):

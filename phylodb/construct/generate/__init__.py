@@ -1,0 +1,1 @@
+"""All the networks of a class, or random ones."""

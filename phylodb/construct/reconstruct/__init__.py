@@ -1,0 +1,1 @@
+"""From a representation back to the networks that have it."""

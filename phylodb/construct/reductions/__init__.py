@@ -1,0 +1,1 @@
+"""The reductions of sbTSTC and TCTC networks, and their inverses."""

@@ -1,0 +1,1 @@
+"""Where a drawing's nodes, edges and labels lie."""

@@ -1,0 +1,1 @@
+"""Bytes into lines and back: compression, encodings, tables and growing files."""

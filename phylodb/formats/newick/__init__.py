@@ -1,0 +1,1 @@
+"""Extended Newick text into networks."""

@@ -1,0 +1,1 @@
+"""One reader for each dialect: a file in, records out."""

@@ -1,0 +1,196 @@
+"""A row for each edge: plain lists, admixtools2's tables, and phylodb's own.
+
+Without a header a row is `parent child`, `parent -> child` or `a -- b`, then perhaps a type and
+a weight.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import groupby
+
+from phylodb import limits
+from phylodb.errors import excerpt
+from phylodb.formats.files.source import Source
+from phylodb.formats.files.spreadsheet import original_cell
+from phylodb.formats.files.tables import (
+    DELIMITERS,
+    Row,
+    cells_of,
+    heading,
+    likely_delimiter,
+    plain_number,
+    rows,
+)
+from phylodb.formats.newick.parser import TOO_LONG
+from phylodb.formats.numbers import is_missing, is_number
+from phylodb.formats.readers.graph_records import Graph, value_name
+from phylodb.formats.records import Contents, Record
+
+_ENDS = {
+    **dict.fromkeys(("from", "source", "parent", "tail", "ancestor", "node1", "v1"), "from"),
+    **dict.fromkeys(("to", "target", "child", "head", "descendant", "node2", "v2"), "to"),
+}
+_NETWORK_HEADINGS = ("network_id", "graph", "graph_id")
+_NUMBERED_END = re.compile(r"\b(?:node|v)[12]\b", re.IGNORECASE)
+_NUMBERS = ("length", "support", "gamma", "weight")
+_TYPES = ("edge", "normal", "admix", "directed", "undirected")
+_ARROWS = {"->": "directed", "--": "undirected"}
+_NOT_A_LIST = re.compile(r"^\W*\(|\(\(|\)\)|\);|\([^\s(,]*+,\S")
+_LINES_JUDGED = 60
+
+Values = dict[str, str]
+
+
+def recognises(head: str) -> bool:
+    if _stated_delimiter(head):
+        return True
+    lines = [line for line in head.split("\n")[:_LINES_JUDGED] if line[:1] not in "#"]
+    if any(map(_NOT_A_LIST.search, lines)):
+        return False
+    delimiter = likely_delimiter(head)
+    edges = [edge for line in lines if (edge := _unheaded(_trimmed(cells_of(line, delimiter))))]
+    # Any table of pairs looks like this, but in a graph the pairs share their ends.
+    ends = [edge[end] for edge in edges for end in ("from", "to")]
+    return len(edges) * 2 > len(lines) and 1 < len(set(ends)) < len(ends)
+
+
+def read(source: Source) -> Contents:
+    return Contents(partial(_records, source))
+
+
+def _header(cells: list[str]) -> list[str] | None:
+    columns = [_ENDS.get(name) or value_name(name) for name in map(heading, cells)]
+    if "network" not in columns:
+        columns = ["network" if name in _NETWORK_HEADINGS else name for name in columns]
+    return columns if "from" in columns and "to" in columns else None
+
+
+def _is_edge(line: str, head: str) -> bool:
+    """`node1 node2` is no header where other rows have these nodes."""
+    return bool(_NUMBERED_END.search(line)) and any(
+        _NUMBERED_END.search(other) for other in head.split("\n") if other != line
+    )
+
+
+def _stated_delimiter(head: str) -> str | None:
+    """The delimiter of the header, if there is one."""
+    for line in head.split("\n")[:_LINES_JUDGED]:
+        if _NOT_A_LIST.search(line) and line[0] != "#":
+            break
+        for delimiter in DELIMITERS + " ":
+            columns = _header(cells_of(line, delimiter)) if len(line) < 1_000 else None
+            # With blanks for a delimiter, a sentence could pass for a header.
+            if columns and (delimiter != " " or columns[:2] in (["from", "to"], ["to", "from"])):
+                return None if _is_edge(line, head) else delimiter
+    return None
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _unheaded(cells: list[str]) -> Values | None:
+    if len(cells) == 1:
+        cells = re.split(r"\s*+(->|--)\s*+", cells[0], maxsplit=1)
+    if len(cells) > 2 and cells[1] in _ARROWS:
+        cells = [cells[0], cells[2], _ARROWS[cells[1]], *cells[3:]]
+    if len(cells) < 2 or not all(cells[:2]):
+        return None
+    values = {"from": cells[0], "to": cells[1]}
+    # networkx ends each line of an edge list with the edge's attributes.
+    rest = [cell for cell in cells[2:] if cell != "{}"]
+    if rest and rest[0].lower() in _TYPES:
+        values["type"] = rest.pop(0)
+    if rest and (is_number(rest[0].replace(",", ".")) or is_missing(rest[0])):
+        values["weight"] = rest.pop(0)
+    return None if rest else values
+
+
+def _edge_rows(source: Source) -> Iterator[tuple[Row, Values | None]]:
+    """Each row from the first edge on, with its values, or None if it has no edge's shape."""
+    head = source.head()
+    stated = _stated_delimiter(head)
+    delimiter = stated or likely_delimiter(head)
+    header: list[str] = []
+    headings: list[str] = []
+    started, row_names = False, None
+    for row in rows(source, delimiter):
+        cells = _trimmed(row.cells)
+        if stated and (not header or cells == headings) and (columns := _header(cells)):
+            header, headings = columns, cells
+            continue
+        if not cells or _is_comment(row.text) or (stated and not header):
+            continue
+        if header:
+            # R writes row names without a heading above them.
+            row_names = len(cells) == len(header) + 1 if row_names is None else row_names
+            cells = cells[row_names:]
+            values = dict(zip(header, cells)) if len(cells) <= len(header) else None
+        else:
+            values = _unheaded(cells)
+        if values and "from_name" in header:
+            # phylodb's own tables may have names that start or end with blanks.
+            written = dict(zip(header, row.cells[row_names:]))
+            values |= {name: written.get(name, "") for name in ("from_name", "to_name")}
+        for name in _NUMBERS:
+            if values and name in values:
+                values[name] = plain_number(values[name], delimiter)
+        started = started or bool(header or values)
+        if started:
+            yield row, values
+
+
+def _is_comment(text: str) -> bool:
+    return text.startswith("#") and not re.match(r"#(?:H|R|LGT)[0-9]++\W", text)
+
+
+def _records(source: Source) -> Iterator[Record]:
+    finished: set[str] = set()
+    network = ""
+
+    def network_of(item: tuple[Row, Values | None]) -> str:
+        return item[1].get("network", "") if item[1] else network
+
+    for network, group in groupby(_edge_rows(source), network_of):
+        graph, text = None, io.StringIO()
+        for row, values in group:
+            graph = graph or Graph(source, row.line)
+            if network in finished:
+                cause = f"the rows of the network {excerpt(network)} do not stand together"
+                raise source.error(cause, row.line)
+            text.write(row.text)
+            if text.tell() > limits.RECORD_CHARACTERS:
+                raise source.error(TOO_LONG, graph.line)
+            if values is None:
+                graph.fail(f"expected an edge, not {excerpt(row.text.strip())}", row.line)
+            else:
+                _add(graph, values, row.line)
+        finished.add(network)
+        if graph:
+            yield graph.record(text.getvalue())
+
+
+def _add(graph: Graph, values: Values, line: int) -> None:
+    parent, child = values.get("from", ""), values.get("to", "")
+    for node, column in (parent, "from_name"), (child, "to_name"):
+        if node and column in values:
+            graph.label(node, original_cell(values[column]), line)
+    values["comments"] = original_cell(values.get("comments", ""))
+    if values.get("view"):
+        graph.values["view"] = values["view"]
+    if child and not parent and "view" in values:
+        graph.values |= {
+            "root_length": values.get("length", ""),
+            "root_comments": values["comments"],
+        }
+        return
+    kind = values.get("type", "").lower()
+    if kind in ("edge", "normal", "admix"):
+        column = "gamma" if kind == "admix" else "length"
+        values[column] = values.get(column) or values.pop("weight", "")
+    graph.edge(parent, child, line, values, directed=kind != "undirected")

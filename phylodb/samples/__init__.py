@@ -1,0 +1,1 @@
+"""Chains, burn-in and weights: one stream of samples, from files or from a collection."""

@@ -1,0 +1,266 @@
+"""The one stream of samples: those kept of files or of a collection, each with its topology."""
+
+import warnings
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple, TypedDict, overload
+
+from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, require_choice
+from phylodb.formats import reading
+from phylodb.formats.records import Chain, Record
+from phylodb.formats.taxon_names import TaxonMap, warn_of_similar_names
+from phylodb.network.graph import VIEWS, View
+from phylodb.network.normal import Form, chosen_form
+from phylodb.network.topology import Topology
+from phylodb.parallel.workers import Workers
+from phylodb.samples.canonicalise import Gammas, Progress, canonicalise
+from phylodb.samples.chains import (
+    ChainCounts,
+    Selection,
+    require_comparable,
+    require_samples_left,
+    taxon_differences,
+)
+
+
+@dataclass(frozen=True)
+class SampleSource:
+    """Chains with their default view and form: those of files, or a collection's."""
+
+    chains: list[Chain]
+    view: View
+    form: Form
+
+    def counted(self, settings: "Settings") -> "tuple[TopologyTable, list[ChainCounts]] | None":
+        """What reading every sample would count, where the source knows that without reading."""
+        return None
+
+
+# Each file is a chain. Networks, or their texts, are one chain together.
+Sources = reading.Sources | SampleSource
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every choice about how samples are read."""
+
+    view: View
+    form: Form
+    selection: Selection
+    skip_invalid: bool = False
+    progress: Progress | None = None
+
+
+class Kept(NamedTuple):
+    """Successive kept samples of the chain at place `chain`."""
+
+    chain: int
+    numbers: list[int]
+    records: list[Record]
+    gammas: list[Gammas]
+
+
+class TopologyTable(Sequence[Topology]):
+    """Distinct topologies, numbered as they come and held as their shapes alone."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._numbers: dict[tuple[str, ...], dict[bytes, int]] = {}
+        self._taxa: list[tuple[str, ...]] = []
+        self._shapes: list[bytes] = []
+        self.keys: list[str] = []
+        self.hybrids: list[int] = []
+
+    @property
+    def taxon_sets(self) -> list[tuple[str, ...]]:
+        return list(self._numbers)
+
+    def number(self, topology: Topology) -> int:
+        taxa, shape = topology.taxa, topology.shape
+        numbers = self._numbers.get(taxa)
+        if numbers is None:
+            numbers = self._numbers[taxa] = {}
+        number = numbers.get(shape)
+        if number is None:
+            self._taxa.append(self.taxa(next(iter(numbers.values()))) if numbers else taxa)
+            number = numbers[shape] = len(self._shapes)
+            self._shapes.append(shape)
+            self.keys.append(topology.key)
+            self.hybrids.append(len(topology.hybrid_nodes))
+        return number
+
+    def extend(
+        self,
+        keys: Iterable[str],
+        hybrids: Iterable[int],
+        taxa: Sequence[tuple[str, ...]],
+        shapes: Iterable[bytes],
+    ) -> None:
+        """Add topologies that are known to be distinct. `number` does not find these."""
+        self.keys += keys
+        self.hybrids += hybrids
+        self._taxa += taxa
+        self._shapes += shapes
+        self._numbers = {own: {} for own in taxa} | self._numbers
+
+    def with_key(self, prefix: str) -> int:
+        numbers = [number for number, key in enumerate(self.keys) if key.startswith(prefix)]
+        if len(numbers) > 1:
+            raise NetworkError(f"several keys start with {prefix}; give more digits")
+        if not numbers:
+            raise NotFoundError(
+                f"no kept sample has the topology {prefix} in the {self._view} view"
+            )
+        return numbers[0]
+
+    def taxa(self, number: int) -> tuple[str, ...]:
+        return self._taxa[number]
+
+    def __len__(self) -> int:
+        return len(self._shapes)
+
+    @overload
+    def __getitem__(self, number: int) -> Topology: ...
+    @overload
+    def __getitem__(self, number: slice) -> list[Topology]: ...
+    def __getitem__(self, number: int | slice) -> Topology | list[Topology]:
+        if isinstance(number, slice):
+            return [self[each] for each in range(len(self))[number]]
+        return Topology(self._view, self._taxa[number], self._shapes[number])
+
+
+class Tally:
+    """Counts topologies while `samples` is read. Burn-in is checked for faults like the rest."""
+
+    def __init__(self, source: SampleSource, settings: Settings, workers: Workers) -> None:
+        self.source, self.settings, self.workers = source, settings, workers
+        self.topologies = TopologyTable(settings.view)
+        self.chains: list[ChainCounts] = []
+
+    def samples(self, *, gammas: bool = False, same_taxa: bool = False) -> Iterator[Kept]:
+        for place, chain in enumerate(self.source.chains):
+            for kept in self._chain_samples(place, chain, gammas):
+                if same_taxa and len(self.topologies.taxon_sets) > 1:
+                    raise NetworkError(self._taxa_differ(chain))
+                yield kept
+        warn_of_similar_names(set[str]().union(*self.topologies.taxon_sets))
+
+    def count(self, mixed_taxa: bool) -> "Tally":
+        if counted := self.source.counted(self.settings):
+            self.topologies, self.chains = counted
+        else:
+            deque(self.samples(), maxlen=0)
+        if not mixed_taxa:
+            self.require_comparable()
+        return self
+
+    def require_comparable(self) -> None:
+        if len(self.topologies.taxon_sets) > 1:
+            require_comparable(self.chains, self.topologies.taxa)
+
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        """Those of the first sample kept."""
+        return self.topologies.taxa(0)
+
+    def _chain_samples(self, place: int, chain: Chain, gammas: bool) -> Iterator[Kept]:
+        settings, thin = self.settings, self.settings.selection.thin
+        length = self._length(chain) if settings.selection.is_relative else 0
+        start = settings.selection.start(length, chain.burnin)
+        counts: Counter[int] = Counter()
+        weights: dict[int, float] | None = None
+        seen = 0
+        for batch in canonicalise(
+            chain,
+            settings.view,
+            settings.form,
+            self.workers,
+            skip_invalid=settings.skip_invalid,
+            progress=settings.progress,
+            gammas=gammas,
+        ):
+            part = slice(max(start - seen, (start - seen) % thin), None, thin)
+            seen += len(batch.index)
+            index, records = batch.index[part], batch.records[part]
+            number_of = {
+                i: self.topologies.number(batch.topologies[i]) for i in dict.fromkeys(index)
+            }
+            numbers = list(map(number_of.__getitem__, index))
+            if weights is None and any(record.weight != 1 for record in records):
+                weights = dict(counts)
+            if weights is not None:
+                for number, record in zip(numbers, records):
+                    weights[number] = weights.get(number, 0) + record.weight
+            counts.update(numbers)
+            if numbers:
+                yield Kept(place, numbers, records, batch.gammas[part])
+        require_samples_left(chain.name, seen, start)
+        self.chains.append(ChainCounts(chain.name, chain.format, seen, start, counts, weights))
+
+    def _length(self, chain: Chain) -> int:
+        """A first pass, which spares remembering every sample until the burn-in is known."""
+        settings = self.settings
+        if not settings.skip_invalid:
+            return sum(1 for _ in chain.records())
+        with already_warned():
+            batches = canonicalise(chain, "rooted", settings.form, self.workers, skip_invalid=True)
+            return sum(len(batch.index) for batch in batches)
+
+    def _taxa_differ(self, chain: Chain) -> str:
+        first = self.source.chains[0].name
+        differences = taxon_differences(*self.topologies.taxon_sets[:2])
+        return (
+            f"the samples are on different taxa: beside the first of {first}, "
+            f"one of {chain.name} {differences}; --taxon-map renames taxa"
+        )
+
+
+def already_warned() -> AbstractContextManager[None]:
+    """For a second pass over samples, which would only repeat the warnings of the other."""
+    return warnings.catch_warnings(action="ignore", category=PhylodbWarning)
+
+
+class SampleOptions(TypedDict, total=False):
+    """The keyword options of every analysis of samples. Each is the flag of the same name.
+
+    `progress` is called with the number of samples just read.
+    """
+
+    burnin: int | str | None
+    thin: int
+    view: View | None
+    pop_bubbles: bool
+    as_written: bool
+    format: str | None
+    taxon_map: TaxonMap | None
+    skip_invalid: bool
+    jobs: int | None
+    scheduler: str | None
+    progress: Progress | None
+
+
+@contextmanager
+def tallying(sources: Sources, options: SampleOptions) -> Iterator[Tally]:
+    if unknown := options.keys() - SampleOptions.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    selection = Selection(options.get("burnin"), options.get("thin", 1))
+    workers = Workers(options.get("jobs"), options.get("scheduler"))
+    source = _opened(sources, options)
+    view, form = options.get("view") or source.view, source.form
+    require_choice("view", view, VIEWS)
+    form = chosen_form(options.get("pop_bubbles", False), options.get("as_written", False), form)
+    skip_invalid, progress = options.get("skip_invalid", False), options.get("progress")
+    with workers:
+        yield Tally(source, Settings(view, form, selection, skip_invalid, progress), workers)
+
+
+def _opened(sources: Sources, options: SampleOptions) -> SampleSource:
+    format, taxon_map = options.get("format"), options.get("taxon_map")
+    if isinstance(sources, SampleSource):
+        if format or taxon_map:
+            raise UsageError("a format or a taxon map applies to files, not to a collection")
+        return sources
+    chains = reading.open_chains(sources, format=format, taxon_map=taxon_map)
+    return SampleSource(chains, options.get("view") or reading.chains_view(chains), "normal")

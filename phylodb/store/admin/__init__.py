@@ -1,0 +1,1 @@
+"""Dumps, checks and repairs."""

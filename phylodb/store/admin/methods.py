@@ -1,0 +1,66 @@
+"""The methods of a database that keep it safe. docs/safekeeping.md says when to use which."""
+
+import os
+from typing import TYPE_CHECKING
+
+from phylodb.store.postgres.transactions import Transactions
+
+if TYPE_CHECKING:
+    from phylodb.samples.canonicalise import Progress
+    from phylodb.store.admin.dump_format import Snapshot
+    from phylodb.store.admin.maintenance import Garbage, Repair
+    from phylodb.store.admin.status import Status
+    from phylodb.store.admin.verify import Verification
+
+
+class Admin(Transactions):
+    """Each method imports its module when called. `progress` is told of samples done."""
+
+    def status(self) -> "Status":
+        from phylodb.store.admin.status import status
+
+        return status(self)
+
+    def dump(
+        self, path: str | os.PathLike[str], *, progress: "Progress | None" = None
+    ) -> "Snapshot":
+        """Write one consistent snapshot, which any later release and any PostgreSQL can restore."""
+        from phylodb.store.admin.dump import dump
+
+        return dump(self, path, progress)
+
+    def restore(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        skip_invalid: bool = False,
+        jobs: int | None = None,
+        progress: "Progress | None" = None,
+    ) -> "Snapshot":
+        """Bring a dump back into this empty database, whole or not at all.
+
+        `skip_invalid` leaves out samples that were damaged beyond reading before the dump was made.
+        """
+        from phylodb.store.admin.restore import restore
+
+        return restore(self, path, skip_invalid, jobs, progress)
+
+    def verify(
+        self, *, jobs: int | None = None, progress: "Progress | None" = None
+    ) -> "Verification":
+        """Recompute keys, hashes, counts and the search index, and name each difference."""
+        from phylodb.store.admin.verify import verify
+
+        return verify(self, jobs, progress)
+
+    def reindex(self, *, jobs: int | None = None, progress: "Progress | None" = None) -> "Repair":
+        """Repair what is derived from the stored texts. A changed text is left as it is."""
+        from phylodb.store.admin.maintenance import reindex
+
+        return reindex(self, jobs, progress)
+
+    def gc(self, *, dry_run: bool = False, jobs: int | None = None) -> "Garbage":
+        """Remove the topologies that no sample and no version of an entry has."""
+        from phylodb.store.admin.maintenance import count_garbage, remove_garbage
+
+        return count_garbage(self) if dry_run else remove_garbage(self, jobs)

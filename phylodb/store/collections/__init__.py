@@ -1,0 +1,1 @@
+"""Collections of samples: import, export and their stream of samples."""

@@ -1,0 +1,116 @@
+"""A collection as a source of samples."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from phylodb.errors import NotFoundError
+from phylodb.formats.records import Chain, Record
+from phylodb.network.graph import View
+from phylodb.samples.chains import ChainCounts, require_samples_left
+from phylodb.samples.stream import SampleSource, Settings, TopologyTable
+from phylodb.store.collections.catalogue import chain_rows, collection_row
+from phylodb.store.postgres import bulk
+from phylodb.store.tables import schema
+from phylodb.store.tables.samples import stored_records
+from phylodb.store.tables.topologies import load_taxa
+
+Reading = Callable[[], AbstractContextManager[Connection]]
+
+_ROWS_AT_ONCE = 50_000
+
+_TALLIED = "SELECT topology_id, samples, weight FROM tally WHERE chain_id = %s AND view = %s"
+_SELECTED = """
+    SELECT {}, count(*), sum(weight) FROM sample
+    WHERE chain_id = %s AND position >= %s AND (position - %s) %% %s = 0 GROUP BY 1
+"""
+_TOPOLOGIES = """
+    SELECT encode(uuid_send(key), 'hex'), hybrids, taxon_set_id, shape FROM topology
+    WHERE id = ANY(%s::bigint[]) ORDER BY id
+"""
+
+
+@dataclass(frozen=True)
+class StoredSamples(SampleSource):
+    reading: Reading
+    name: str
+
+    def counted(self, settings: Settings) -> tuple[TopologyTable, list[ChainCounts]] | None:
+        """PostgreSQL counts the stored topologies, which are those of the collection's form."""
+        if settings.form != self.form:
+            return None
+        with self.reading() as connection:
+            chains = chain_rows(connection, collection_row(connection, self.name).id)
+            starts = [settings.selection.start(chain.samples, chain.burnin) for chain in chains]
+            counted = list(map(partial(_counts, connection, settings), chains, starts))
+            ids = sorted({row[0] for rows in counted for row in rows})
+            numbers = {topology_id: number for number, topology_id in enumerate(ids)}
+            counts = [
+                ChainCounts(row.name, row.format, row.samples, start, *_by_number(rows, numbers))
+                for row, start, rows in zip(chains, starts, counted)
+            ]
+            del counted, numbers
+            return _topologies(connection, settings.view, ids), counts
+
+
+def collection_source(reading: Reading, name: str) -> StoredSamples:
+    """Its chains are as they are now: samples that are added later do not appear in them."""
+
+    def records(row: Row[Any]) -> Iterator[Record]:
+        with reading() as connection:
+            if connection.scalar(select(schema.chain.c.id).filter_by(id=row.id)) is None:
+                raise NotFoundError(f"{row.name} was deleted while it was being read")
+            yield from stored_records(connection, row.id, stop=row.samples)
+
+    def checksum(row: Row[Any]) -> str:
+        imports = schema.chain_import
+        latest = select(imports.c.checksum).filter_by(chain_id=row.id).order_by(imports.c.id.desc())
+        with reading() as connection:
+            return str(connection.scalar(latest))
+
+    with reading() as connection:
+        collection = collection_row(connection, name)
+        rows = chain_rows(connection, collection.id)
+    chains = [stored_chain(row, partial(records, row), partial(checksum, row)) for row in rows]
+    return StoredSamples(chains, collection.view, collection.form, reading, name)
+
+
+def stored_chain(
+    row: Row[Any], records: Callable[[], Iterator[Record]], checksum: Callable[[], str]
+) -> Chain:
+    return Chain(row.name, row.format, row.view, row.names, records, row.burnin, checksum, None)
+
+
+def _counts(
+    connection: Connection, settings: Settings, chain: Row[Any], start: int
+) -> list[tuple[Any, ...]]:
+    require_samples_left(chain.name, chain.samples, start)
+    thin = settings.selection.thin
+    if start == 0 and thin == 1:
+        return bulk.fetch(connection, _TALLIED, chain.id, settings.view)
+    query = _SELECTED.format(schema.SAMPLE_TOPOLOGY[settings.view].name)
+    return bulk.fetch(connection, query, chain.id, start, start, thin)
+
+
+def _by_number(
+    rows: list[tuple[Any, ...]], numbers: dict[int, int]
+) -> tuple[dict[int, int], dict[int, float] | None]:
+    counts = {numbers[topology_id]: count for topology_id, count, _ in rows}
+    if all(count == weight for _, count, weight in rows):
+        return counts, None
+    return counts, {numbers[topology_id]: weight for topology_id, _, weight in rows}
+
+
+def _topologies(connection: Connection, view: View, ids: list[int]) -> TopologyTable:
+    table = TopologyTable(view)
+    taxa: dict[int, tuple[str, ...]] = {}
+    for start in range(0, len(ids), _ROWS_AT_ONCE):
+        rows = bulk.fetch(connection, _TOPOLOGIES, bulk.array(ids[start : start + _ROWS_AT_ONCE]))
+        keys, hybrids, taxon_sets, shapes = zip(*rows)
+        taxa |= load_taxa(connection, set(taxon_sets) - taxa.keys())
+        table.extend(keys, hybrids, [taxa[number] for number in taxon_sets], shapes)
+    return table

@@ -1,0 +1,1 @@
+"""The way to a PostgreSQL server, embedded or not, and its transactions."""

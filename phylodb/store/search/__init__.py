@@ -1,0 +1,1 @@
+"""Stored topologies by key, by distance and by class."""

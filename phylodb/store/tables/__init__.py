@@ -1,0 +1,1 @@
+"""The tables, and rows into and out of them."""
