@@ -234,8 +234,37 @@ def show_diagnosis(diagnosis: "Diagnosis", json: bool, tsv: bool) -> None:
             for check in diagnosis.checks
         ],
     )
+    _disputes(diagnosis)
     print_line()
-    return print_line(diagnosis.verdict)
+    print_line(diagnosis.verdict)
+    if diagnosis.is_chain is None:
+        print_line("Nothing marks these samples as a chain. To a bootstrap, no verdict applies.")
+    return None
+
+
+def _disputes(diagnosis: "Diagnosis") -> None:
+    shown = diagnosis.disputed[:ROWS]
+    part = "half" if diagnosis.halves else "chain"
+    rows: list[Row] = [
+        (
+            row.about,
+            " ".join("-" if value is None else f"{value:.2f}" for value in values or ()),
+            _clade(row.taxa)
+            if row.sisters is None
+            else "hybrid {}, between {} and {}".format(
+                *(f"({', '.join(taxa)})" for taxa in (row.taxa, *row.sisters))
+            ),
+        )
+        for row in shown
+        for values in [row.gammas if row.about == "gamma" else row.frequencies]
+    ]
+    _section(
+        ["disputed", f"in each {part}", "clade" if diagnosis.view == "rooted" else "split"], rows
+    )
+    if left_out := len(diagnosis.disputed) - len(shown):
+        print_line(f"... and {left_out:,} more; --json has them all")
+    if any(row.about == "gamma" for row in shown):
+        print_line("A gamma is that of the edge beside the first of the two sisters.")
 
 
 def _section(columns: Sequence[str], rows: Rows, left_out: int = 0, empty: str = "") -> None:

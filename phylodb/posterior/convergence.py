@@ -1,6 +1,7 @@
 """Whether chains agree with each other, and how many independent topologies they are worth."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 from typing import Literal, NamedTuple, Unpack
@@ -9,18 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.errors import PhylodbError
-from phylodb.posterior.occurrences import add_weight
+from phylodb.posterior.disputes import (
+    MOST_DEVIATION,
+    MOST_GAMMA_GAP,
+    Comparison,
+    Dispute,
+    Floats,
+    FrequencyTable,
+    deviations,
+)
+from phylodb.posterior.evidence import first_copies, is_marked_as_mcmc, is_stuck, why_no_chains
 from phylodb.posterior.summary import Analysis, analysis_of
-from phylodb.posterior.traces import Path, effective_size
+from phylodb.posterior.traces import Path, effective_size, serial_dependence
 from phylodb.posterior.vectors import VectorSets
-from phylodb.representations.clades import Clades, is_trivial
 from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
-LEAST_FREQUENCY = 0.10
 MOST_MEAN_DEVIATION = 0.05
-MOST_DEVIATION = 0.10
 LEAST_ESS = 200
 FOCAL_SAMPLES = 20
+# In standard errors. Bootstrap replicates all but never reach it.
+_CLEAR_DEPENDENCE = 3
 # A longer trace is thinned to this length, which can only lower its effective size.
 _LONGEST_TRACE = 2**18
 
@@ -43,6 +52,9 @@ class Diagnosis(Analysis):
     `asdsf` and `max_sdsf` are the mean and the largest standard deviation of the frequencies of
     clusters, and `mu_asdsf` and `mu_max_sdsf` those of μ-vectors. `ess` is the sum of `chain_ess`,
     where a chain that never changes its topology has None.
+
+    `is_chain` says whether the samples come from MCMC, and is None if nothing shows it either way.
+    Where they do not, `converged` is None.
     """
 
     halves: bool
@@ -54,8 +66,10 @@ class Diagnosis(Analysis):
     ess: float | None
     chain_ess: list[float | None]
     checks: list[Check]
-    converged: bool
+    converged: bool | None
     verdict: str
+    disputed: list[Dispute]
+    is_chain: bool | None
 
 
 class Deviations(NamedTuple):
@@ -70,10 +84,12 @@ def diagnose(sources: Sources, **options: Unpack[SampleOptions]) -> Diagnosis:
     star tree has, and what is under 0.10 in every chain. A chain's effective sample size is the
     median, over focal samples, of that of its trace of distances from one: the pseudo-ESS of
     Lanfear, Hua and Warren (2016), with evenly spaced focal samples in place of random ones.
+
+    Chains do not pass if they are copies, hardly move, or dispute a hybridisation or its gamma.
     """
     with tallying(sources, options) as tally:
         paths = [Path() for _ in tally.source.chains]
-        for kept in tally.samples(same_taxa=True):
+        for kept in tally.samples(gammas=True, same_taxa=True):
             paths[kept.chain].add(kept)
     if not can_compare(paths):
         raise PhylodbError("there is nothing to compare: give two chains, or one with two samples")
@@ -85,13 +101,11 @@ def can_compare(paths: list[Path]) -> bool:
 
 
 def diagnosis_of(tally: Tally, paths: list[Path], vectors: VectorSets) -> Diagnosis:
-    analysis, taxa = analysis_of(tally), len(tally.taxa)
-    shares = _topology_frequencies(paths)
-    clusters = _deviations(
-        shares,
-        ({c for c in Clades(t).clusters() if not is_trivial(c, taxa)} for t in tally.topologies),
-    )
-    mu = _deviations(shares, map(vectors.informative, range(analysis.distinct)))
+    analysis, comparison = analysis_of(tally), Comparison(tally.topologies, paths)
+    entries = FrequencyTable[int](max(2, len(paths)))
+    for number, shares in enumerate(comparison.shares):
+        entries.add(vectors.informative(number), shares)
+    clusters, mu = _deviations(comparison.cluster_frequencies), _deviations(entries.compared()[1])
     chain_ess = [_pseudo_ess(path, vectors) for path in paths]
     ess = sum(filter(None, chain_ess)) or None
     checks = [
@@ -100,7 +114,19 @@ def diagnosis_of(tally: Tally, paths: list[Path], vectors: VectorSets) -> Diagno
         _check("mu_asdsf", mu.mean, "at most", MOST_MEAN_DEVIATION),
         _check("mu_max_sdsf", mu.largest, "at most", MOST_DEVIATION),
         _check("ess", ess, "at least", LEAST_ESS),
+        _check("gamma_gap", comparison.gamma_gap, "at most", MOST_GAMMA_GAP),
     ]
+    # Where the mean deviation fails, the clusters that raise it are named.
+    disputed = comparison.disputes(MOST_DEVIATION if checks[0].passed else MOST_MEAN_DEVIATION)
+    converged: bool | None = None
+    is_chain: bool | None = False
+    if kind := why_no_chains(tally.chains, paths):
+        verdict = f"No verdict: convergence is a matter of MCMC chains, and these are {kind}."
+        disputed = []
+    else:
+        faults = _faults(checks, disputed, paths)
+        converged, verdict = not faults, _verdict(faults, checks, len(paths), analysis.distinct)
+        is_chain = _shows_chains(analysis, paths, vectors) or None
     return Diagnosis(
         **vars(analysis),
         halves=len(paths) == 1,
@@ -112,50 +138,40 @@ def diagnosis_of(tally: Tally, paths: list[Path], vectors: VectorSets) -> Diagno
         ess=ess,
         chain_ess=chain_ess,
         checks=checks,
-        converged=all(check.passed is not False for check in checks),
-        verdict=_verdict(checks, len(paths), analysis.distinct),
+        converged=converged,
+        verdict=verdict,
+        disputed=disputed,
+        is_chain=is_chain,
     )
 
 
-def _topology_frequencies(paths: list[Path]) -> list[dict[int, float]]:
-    """For each chain or half, the frequency of each topology in it."""
-    parts = [(path.numbers, path.weights) for path in paths]
-    if len(parts) == 1:
-        parts = list(zip(np.array_split(paths[0].numbers, 2), np.array_split(paths[0].weights, 2)))
-    shares = []
-    for numbers, weights in parts:
-        sums = np.bincount(numbers, weights)
-        present = np.flatnonzero(sums)
-        shares.append(dict(zip(present.tolist(), (sums[present] / sums.sum()).tolist())))
-    return shares
+def _shows_chains(analysis: Analysis, paths: list[Path], vectors: VectorSets) -> bool:
+    """One bare list of networks may be a bootstrap, unless each sample resembles the last."""
+    if len(paths) > 1 or analysis.chains[0].burnin or is_marked_as_mcmc(paths[0]):
+        return True
+    traces = _distance_traces(paths[0], vectors)
+    return median(serial_dependence(trace) for trace, _ in traces) > _CLEAR_DEPENDENCE
 
 
-def _deviations(shares: list[dict[int, float]], features: Iterable[set[int]]) -> Deviations:
-    """`features` gives those of each topology in turn."""
-    frequencies: list[dict[int, float]] = [{} for _ in shares]
-    for number, own in enumerate(features):
-        for share, sums in zip(shares, frequencies):
-            if number in share:
-                add_weight(sums, own, share[number])
-    # Sums of shares may fall short of 0.10 by rounding alone.
-    least = LEAST_FREQUENCY - 1e-9
-    compared = {feature for sums in frequencies for feature, f in sums.items() if f >= least}
-    if not compared:
+def _deviations(frequencies: Floats) -> Deviations:
+    if not len(frequencies):
         return Deviations(None, None)
-    table = np.array([[sums.get(feature, 0) for sums in frequencies] for feature in compared])
-    deviations = table.std(axis=1, ddof=1)
-    return Deviations(round(float(deviations.mean()), 12), round(float(deviations.max()), 12))
+    found = deviations(frequencies)
+    return Deviations(round(float(found.mean()), 12), round(float(found.max()), 12))
+
+
+def _distance_traces(path: Path, vectors: VectorSets) -> Iterator[tuple[NDArray[np.int32], int]]:
+    """From each topology among the focal samples, with the number of those that have it."""
+    numbers = path.numbers[:: -(-len(path.numbers) // _LONGEST_TRACE)]
+    focal = Counter(evenly_spaced(numbers, FOCAL_SAMPLES).tolist())
+    visited, steps = np.unique(numbers, return_inverse=True)
+    for times, row in zip(focal.values(), vectors.distances(focal, visited.tolist())):
+        yield np.array(row, np.int32)[steps], times
 
 
 def _pseudo_ess(path: Path, vectors: VectorSets) -> float | None:
-    numbers = path.numbers[:: -(-len(path.numbers) // _LONGEST_TRACE)]
-    focal = evenly_spaced(numbers, FOCAL_SAMPLES).tolist()
-    visited, steps = np.unique(numbers, return_inverse=True)
-    sizes = {
-        number: effective_size(np.array(row, np.int32)[steps])
-        for number, row in zip(focal, vectors.distances(focal, visited.tolist()))
-    }
-    defined = [size for number in focal if (size := sizes[number]) is not None]
+    sizes = ((effective_size(trace), times) for trace, times in _distance_traces(path, vectors))
+    defined = [size for size, times in sizes if size is not None for _ in range(times)]
     return median(defined) if defined else None
 
 
@@ -173,20 +189,40 @@ def _check(
     return Check(name, value, bound, threshold, passed)
 
 
-def _verdict(checks: list[Check], chains: int, distinct: int) -> str:
-    parts = "the two halves of the only chain" if chains == 1 else f"the {chains} chains"
-    *agreement, ess = checks
+def _faults(checks: list[Check], disputed: list[Dispute], paths: list[Path]) -> list[str]:
     faults = []
-    if differing := [_shortfall(check) for check in agreement if check.passed is False]:
-        faults.append(f"{parts} disagree ({'; '.join(differing)})")
-    if ess.passed is False:
-        faults.append(f"there are too few independent samples ({_shortfall(ess)})")
+    if copies := first_copies(paths):
+        one, other = (place + 1 for place in copies)
+        faults.append(f"chains {one} and {other} are copies, so their agreement shows nothing")
+    if stuck := [place for place, path in enumerate(paths) if is_stuck(path)]:
+        moves = paths[stuck[0]].moves
+        chain = "the chain" if len(paths) == 1 else f"chain {stuck[0] + 1}"
+        how = f"moved in only {moves:,} of its steps" if moves else "never moved"
+        others = f" (as with {len(stuck) - 1:,} more)" if len(stuck) > 1 else ""
+        faults.append(f"{chain} {how}{others}, so mixing cannot be judged")
+    failed = {check.name: _shortfall(check) for check in checks if check.passed is False}
+    few = failed.pop("ess", None)
+    if failed or disputed:
+        how = "; ".join(failed.values()) or "on the frequency of a hybridisation"
+        faults.append(f"{_parts(len(paths))} disagree ({how})")
+    if few:
+        faults.append(f"there are too few independent samples ({few})")
+    return faults
+
+
+def _parts(chains: int) -> str:
+    return "the two halves of the only chain" if chains == 1 else f"the {chains} chains"
+
+
+def _verdict(faults: list[str], checks: list[Check], chains: int, distinct: int) -> str:
+    parts = _parts(chains)
     if faults:
-        halves = " The two halves of the only chain agree." if chains == 1 and not differing else ""
+        is_only_short = len(faults) == 1 and faults[0].startswith("there are too few")
+        halves = " The two halves of the only chain agree." * (chains == 1 and is_only_short)
         return f"Not converged: {', and '.join(faults)}.{halves}"
     if distinct == 1:
         return f"Passed: {parts} hold one and the same topology, so mixing cannot be judged."
-    if ess.passed is None:
+    if any(check.name == "ess" and check.passed is None for check in checks):
         return (
             f"Passed: {parts} agree, but no μ-representation changes, so mixing cannot be judged."
         )

@@ -1,14 +1,21 @@
 """A chain's path through the topologies, and its effective sample size."""
 
+import re
 from array import array
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phylodb.formats.records import Record
 from phylodb.samples.stream import Kept
 
 MOST_PLOTTED = 1_000
+ENOUGH_MOVES = 200
+_OPENING = 1_000
+_COMMENT = re.compile(r"\[[^\[\]]*+\]")
+_VALUE = re.compile(r":\s*+(-?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+)")
 
 
 @dataclass(frozen=True)
@@ -26,10 +33,17 @@ class Trace:
 
 
 class Path:
-    """Every kept sample's topology and weight, and the scores of every `stride`-th sample."""
+    """Every kept sample's topology, weight and gammas, and the scores of every `stride`-th sample.
+
+    A sample's state is its topology with all its numbers. `opening` has the first states, and
+    `moves` counts the changes of state until there are enough.
+    """
 
     def __init__(self) -> None:
-        self._numbers, self._weights = array("I"), array("d")
+        self._numbers, self._weights, self._gammas = array("I"), array("d"), array("d")
+        self._opening = array("q")
+        self._state: int | None = None
+        self.moves = 0
         self.stride = 1
         self.scores: list[dict[str, float]] = []
 
@@ -40,6 +54,15 @@ class Path:
             self.scores, self.stride = self.scores[::2], self.stride * 2
         self._numbers.extend(kept.numbers)
         self._weights.extend([record.weight for record in kept.records])
+        self._gammas.frombytes(np.array(list(chain.from_iterable(kept.gammas)), float).tobytes())
+        for number, record in zip(kept.numbers, kept.records):
+            if len(self._opening) == _OPENING and self.moves >= ENOUGH_MOVES:
+                break
+            state = _state(number, record)
+            self.moves += self._state not in (None, state)
+            self._state = state
+            if len(self._opening) < _OPENING:
+                self._opening.append(state)
 
     @property
     def numbers(self) -> NDArray[np.uint32]:
@@ -48,6 +71,29 @@ class Path:
     @property
     def weights(self) -> NDArray[np.float64]:
         return np.frombuffer(self._weights)
+
+    @property
+    def gammas(self) -> NDArray[np.float64]:
+        """Those of each sample in turn; NaN where one is missing."""
+        return np.frombuffer(self._gammas)
+
+    @property
+    def opening(self) -> NDArray[np.int64]:
+        return np.frombuffer(self._opening, np.int64)
+
+
+def _state(number: int, record: Record) -> int:
+    """The same however the sample is written. Without lengths, its scores show whether it moved."""
+    values = sorted(map(float, _VALUE.findall(_COMMENT.sub("", record.newick or record.text))))
+    scores = record.scores or {}
+    return hash((number, *(values or (scores.get("posterior"), scores.get("likelihood")))))
+
+
+def serial_dependence(series: NDArray[np.int32]) -> float:
+    """The correlation of neighbours, in standard errors of that of independent values."""
+    centred = series - series.mean()
+    variation = float(centred @ centred)
+    return float(centred[1:] @ centred[:-1]) / variation * len(series) ** 0.5 if variation else 0.0
 
 
 def effective_size(series: NDArray[np.int32]) -> float | None:

@@ -78,7 +78,7 @@ def test_a_single_sample_has_a_report_with_pooled_gammas():
 def test_awkward_networks_go_through_every_analysis(view, form):
     for name, text in AWKWARD.items():
         data = report_data([text, text], view=view, **form)
-        assert data.diagnosis.converged, name
+        assert "never moved" in data.diagnosis.verdict, name
         written = phylodb.credible_networks(text, view=view, **form)
         assert phylodb.dedupe([text, *written, *data.networks], view=view, **form).distinct == 1, (
             name
