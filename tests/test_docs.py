@@ -9,7 +9,9 @@ import pytest
 import yaml
 
 import phylodb
+from tests import api_reference
 from tests.cli.test_main import assert_parses, command_lines
+from tests.interface import functions
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = {
@@ -79,3 +81,17 @@ def test_every_page_is_listed(index):
 def test_the_citation_names_this_release():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == phylodb.__version__
+
+
+def test_the_api_reference_is_up_to_date():
+    assert PAGES["docs/api.md"] == api_reference.reference(), "run `make docs`"
+
+
+def test_the_api_reference_names_everything_public():
+    names = {name.rpartition(".")[2] for name in [*phylodb.__all__, *functions()]}
+    described = re.findall(r"^(?:- \*\*`|### )(\w+)", PAGES["docs/api.md"], re.MULTILINE)
+    assert names.difference(described) == {"__version__"}
+
+
+def test_every_public_name_has_a_docstring():
+    assert list(api_reference.undocumented()) == []
