@@ -35,9 +35,7 @@ PARTS = (
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"default: all of {', '.join(PARTS)}")
-    parser.add_argument(
-        "--scale", type=float, default=1, help="multiplies every size; the targets are for 1"
-    )
+    parser.add_argument("--scale", type=float, default=1, help="multiplies every size")
     options = parser.parse_args()
     if unknown := set(options.parts).difference(PARTS):
         parser.error(f"no part {min(unknown)!r}; choose from {', '.join(PARTS)}")

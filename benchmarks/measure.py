@@ -1,7 +1,6 @@
 """Wall-clock time of calls, and time and memory of whole processes."""
 
 import subprocess
-import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +13,6 @@ import psutil
 
 Item = TypeVar("Item")
 
-PHYLODB = (sys.executable, "-m", "phylodb")
 _SECONDS_BETWEEN_LOOKS = 0.25
 
 
@@ -62,14 +60,6 @@ def process(*command: object, database: Path | None = None) -> Usage:
         if code:
             raise RuntimeError(f"{' '.join(map(str, command))} failed: {errors.read()}")
         return Usage(elapsed, peaks[0], peaks[1], output.read())
-
-
-def phylodb(*arguments: object, database: Path | None = None) -> Usage:
-    """A command as from the shell. An embedded server is stopped before, so its start counts."""
-    if database is None:
-        return process(*PHYLODB, *arguments)
-    wait_until_stopped(database)
-    return process(*PHYLODB, "--db", database, *arguments, database=database)
 
 
 def typical(run: Callable[[], Usage], times: int = 3) -> Usage:

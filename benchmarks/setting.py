@@ -1,12 +1,14 @@
 """What the parts of one run share: its scale, and the databases that it has filled."""
 
 import json
+import sys
+from functools import cached_property
 from pathlib import Path
 from shutil import rmtree
 from tempfile import mkdtemp
 from typing import NamedTuple
 
-from benchmarks import measure, workloads
+from benchmarks import measure, release, workloads
 from benchmarks.measure import Usage
 
 COLLECTION = "simulated"
@@ -21,9 +23,23 @@ class Stored(NamedTuple):
 
 
 class Setting:
-    def __init__(self, scale: float, scratch: Path) -> None:
-        self.scale, self.scratch = scale, scratch
+    def __init__(
+        self, scale: float, scratch: Path, python: tuple[str, ...] = (sys.executable,)
+    ) -> None:
+        self.scale, self.scratch, self.python = scale, scratch, python
         self._stored: dict[Path, Stored] = {}
+
+    @cached_property
+    def release(self) -> "Setting":
+        """The same, but its commands and databases are those of the first release."""
+        return Setting(self.scale, self.scratch, release.python())
+
+    def phylodb(self, *arguments: object, database: Path | None = None) -> Usage:
+        """A command as from the shell. The server is stopped before, so that its start counts."""
+        if database is not None:
+            measure.wait_until_stopped(database)
+            arguments = ("--db", database, *arguments)
+        return measure.process(*self.python, "-m", "phylodb", *arguments, database=database)
 
     def scaled(self, size: int, least: int = 50) -> int:
         return max(least, round(size * self.scale))
@@ -42,13 +58,13 @@ class Setting:
 
     def imported(self, file: Path) -> Stored:
         database = self.empty_database()
-        usage = measure.phylodb("import", file, "-c", COLLECTION, "--json", database=database)
+        usage = self.phylodb("import", file, "-c", COLLECTION, "--json", database=database)
         result = json.loads(usage.output)
         return Stored(file, database, result["samples"], result["distinct"], usage)
 
     def empty_database(self) -> Path:
         database = Path(mkdtemp(dir=self.scratch)) / "db"
-        measure.phylodb("db", "init", database=database)
+        self.phylodb("db", "init", database=database)
         return database
 
     @staticmethod

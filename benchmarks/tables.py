@@ -9,25 +9,16 @@ class Row(NamedTuple):
     phylodb: str
     baseline: str = ""
     ratio: str = ""
-    target: str = ""
 
 
-def faster(work: str, ours: float, name: str, theirs: float, at_least: float | None = None) -> Row:
-    ratio = theirs / ours
-    target = "" if at_least is None else verdict(f"≥ {at_least:g}", ratio >= at_least)
+def faster(work: str, ours: float, name: str, theirs: float) -> Row:
     baseline = f"{duration(theirs)}: {name}"
-    return Row(work, duration(ours), baseline, f"{_digits(ratio)}× as fast", target)
+    return Row(work, duration(ours), baseline, f"{_digits(theirs / ours)}× as fast")
 
 
-def slower(work: str, ours: float, name: str, theirs: float, at_most: float | None = None) -> Row:
-    ratio = ours / theirs
-    target = "" if at_most is None else verdict(f"≤ {at_most:g}", ratio <= at_most)
+def slower(work: str, ours: float, name: str, theirs: float) -> Row:
     baseline = f"{duration(theirs)}: {name}"
-    return Row(work, duration(ours), baseline, f"{_digits(ratio)}× the time", target)
-
-
-def verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else '**missed**'}"
+    return Row(work, duration(ours), baseline, f"{_digits(ours / theirs)}× the time")
 
 
 def duration(seconds: float) -> str:

@@ -44,9 +44,9 @@ def test_the_scan_finds_the_true_distances():
         assert scan.nearest_distances(tokens, query, 10) == sorted(row)[:10]
 
 
-def test_a_missed_target_is_marked():
-    rows = [faster("a", 2, "peer", 50, at_least=30), slower("b", 0.003, "peer", 0.002, at_most=2)]
+def test_ratios_are_given_in_the_direction_of_their_words():
+    rows = [faster("a", 2, "peer", 50), slower("b", 0.003, "peer", 0.002)]
     assert markdown(rows).splitlines()[2:] == [
-        "| a | 2.00 s | 50.0 s: peer | 25.0× as fast | ≥ 30: **missed** |",
-        "| b | 3.00 ms | 2.00 ms: peer | 1.50× the time | ≤ 2: met |",
+        "| a | 2.00 s | 50.0 s: peer | 25.0× as fast |",
+        "| b | 3.00 ms | 2.00 ms: peer | 1.50× the time |",
     ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from benchmarks import measure
 from benchmarks.setting import Setting
 from benchmarks.tables import Row, duration, mebibytes
 
@@ -16,7 +15,7 @@ def run(setting: Setting) -> Iterator[Row]:
             ("restore", [dump], copy),
             ("verify", [], copy),
         ):
-            usage = measure.phylodb("db", command, *arguments, database=database)
+            usage = setting.phylodb("db", command, *arguments, database=database)
             figures = f"{duration(usage.seconds)}, {mebibytes(usage.memory)}"
             yield Row(f"`db {command}`, {stored.samples:,} samples", figures)
         yield Row(f"the dump of {stored.samples:,} samples", mebibytes(dump.stat().st_size))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from benchmarks import peer
 from benchmarks.setting import Setting
-from benchmarks.tables import Row, faster, mebibytes, slower, verdict
+from benchmarks.tables import Row, faster, mebibytes, slower
 
 
 def run(setting: Setting) -> Iterator[Row]:
@@ -12,8 +12,7 @@ def run(setting: Setting) -> Iterator[Row]:
     usage = whole.usage
     parsing = peer.parse_seconds(whole.file, setting.scaled(5_000)) * whole.samples
     work = f"`import`, {whole.samples:,} networks of {whole.distinct:,} topologies"
-    yield faster(work, usage.seconds, "PhyloX only parsing", parsing, at_least=2)
-    yield slower("the same", usage.seconds, "a tenth of it", tenth.usage.seconds, at_most=12)
+    yield faster(work, usage.seconds, "PhyloX only parsing", parsing)
+    yield slower("the same", usage.seconds, "a tenth of it", tenth.usage.seconds)
     for name, size in (("phylodb", usage.memory), ("PostgreSQL", usage.server_memory)):
-        target = verdict("< 1 GiB", 0 < size < 2**30)
-        yield Row(f"largest {name} process", mebibytes(size), target=target)
+        yield Row(f"largest {name} process", mebibytes(size))

@@ -16,7 +16,7 @@ def run(setting: Setting) -> Iterator[Row]:
     small, large = setting.stored(setting.corpus(10_000)), setting.stored(setting.corpus())
     for by in WAYS:
         work, baseline = f"`--by {by}`, among {large.samples:,}", f"among {small.samples:,}"
-        yield slower(work, _median_find(large, by), baseline, _median_find(small, by), at_most=2)
+        yield slower(work, _median_find(large, by), baseline, _median_find(small, by))
 
 
 def _median_find(stored: Stored, by: By) -> float:

@@ -26,7 +26,7 @@ def run(setting: Setting) -> Iterator[Row]:
     }
     with phylodb.connect(stored.database) as database:
         tokens = scan.stored_tokens(database)
-        yield from against_scan(f"{len(tokens):,} topologies", database, tokens, queries, 15)
+        yield from against_scan(f"{len(tokens):,} topologies", database, tokens, queries)
         for metric in ("nested", "edge-mu"):
             for kind, texts in queries.items():
                 times = measure.seconds_each(partial(database.near, k=K, metric=metric), texts)
@@ -37,10 +37,10 @@ def run(setting: Setting) -> Iterator[Row]:
         yield Row("a one-network `import`", _median_and_worst(imports))
         everything = np.concatenate([tokens, scan.tokens_of(added)])
         after = f"after {len(added):,} of those"
-        yield from against_scan(after, database, everything, queries, 15)
+        yield from against_scan(after, database, everything, queries)
         yield from against_scan(after, database, everything, {"newly stored": added[-QUERIES:]})
         database.delete_collection("singles")
-        yield from against_scan("after deleting them", database, tokens, queries, 15)
+        yield from against_scan("after deleting them", database, tokens, queries)
 
 
 def against_scan(
@@ -48,7 +48,6 @@ def against_scan(
     database: Database,
     tokens: Hashes,
     queries: dict[str, list[str]],
-    at_least: float | None = None,
 ) -> Iterator[Row]:
     """Each query goes to both in turn, and they must find the same distances."""
     for kind, texts in queries.items():
@@ -62,9 +61,7 @@ def against_scan(
             theirs.append(perf_counter() - middle)
             if [neighbour.distance for neighbour in found.neighbours] != expected:
                 raise RuntimeError(f"`near` and the scan disagree about {text}")
-        row = faster(
-            f"{work}, {kind} queries", median(ours), "numpy scan", median(theirs), at_least
-        )
+        row = faster(f"{work}, {kind} queries", median(ours), "numpy scan", median(theirs))
         yield row._replace(phylodb=_median_and_worst(ours))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import phylodb
-from benchmarks import measure, peer, scan, workloads
+from benchmarks import peer, scan, workloads
 from benchmarks.parts.near import QUERIES, against_scan
 from benchmarks.setting import Setting
 from benchmarks.tables import Row, faster
@@ -20,7 +20,7 @@ def run(setting: Setting) -> Iterator[Row]:
     ):
         _, location, samples, distinct, usage = setting.imported(file)
         count = setting.scaled(peer_slice, least=10)
-        ours = measure.phylodb("dedupe", file).seconds
+        ours = setting.phylodb("dedupe", file).seconds
         work = f"{name}: `dedupe`, {samples:,} samples of {distinct:,} topologies"
         yield faster(
             work, ours, "PhyloX", peer.dedupe_seconds(file, count, samples, distinct).exact

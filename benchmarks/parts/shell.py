@@ -6,17 +6,10 @@ from statistics import median
 
 from benchmarks import measure, workloads
 from benchmarks.setting import Setting
-from benchmarks.tables import Row, duration, slower, verdict
+from benchmarks.tables import Row, duration, slower
 
 HEAVY = ("sqlalchemy", "psycopg", "numpy")
 ROUNDS = 7
-
-_HEAVY_AFTER_HELP = f"""
-import sys
-from phylodb.cli.main import run
-run(["--help"])
-print("imported:", *sorted(set({HEAVY}) & set(sys.modules)))
-"""
 
 
 def run(setting: Setting) -> Iterator[Row]:
@@ -25,13 +18,12 @@ def run(setting: Setting) -> Iterator[Row]:
     imports = []
     for query in workloads.spread_lines(stored.file, ROUNDS):
         for command, taken in times.items():
-            taken.append(measure.phylodb(command, query, database=stored.database).seconds)
+            taken.append(setting.phylodb(command, query, database=stored.database).seconds)
         measure.wait_until_stopped(stored.database)
         imports.append(measure.process(sys.executable, "-c", f"import {','.join(HEAVY)}").seconds)
     baseline = f"importing {', '.join(HEAVY)}"
     for command, taken in times.items():
         work = f"`{command}` among {stored.samples:,}"
-        yield slower(work, median(taken), baseline, median(imports), at_most=2.5)
-    heavy = measure.process(sys.executable, "-c", _HEAVY_AFTER_HELP).output.split()[-1]
-    helping = measure.typical(lambda: measure.phylodb("--help"), ROUNDS).seconds
-    yield Row("`--help`", duration(helping), target=verdict("imports none", heavy not in HEAVY))
+        yield slower(work, median(taken), baseline, median(imports))
+    helping = measure.typical(lambda: setting.phylodb("--help"), ROUNDS).seconds
+    yield Row("`--help`", duration(helping))

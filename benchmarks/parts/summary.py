@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import phylodb
-from benchmarks import measure
 from benchmarks.setting import COLLECTION, Setting
 from benchmarks.tables import Row, duration, mebibytes
 
@@ -14,7 +13,7 @@ _SIZES = "SELECT relname, pg_total_relation_size(relid) FROM pg_stat_user_tables
 def run(setting: Setting) -> Iterator[Row]:
     for name, file in (("posterior", setting.posterior(1_000_000)), ("corpus", setting.corpus())):
         stored = setting.stored(file)
-        summary = partial(measure.phylodb, "summary", COLLECTION, database=stored.database)
+        summary = partial(setting.phylodb, "summary", COLLECTION, database=stored.database)
         work = f"{name}: `summary` of {stored.samples:,} samples of {stored.distinct:,} topologies"
         yield Row(work, duration(summary().seconds))
         yield Row(f"{name}: with `--burnin 25%`", duration(summary("--burnin", "25%").seconds))
