@@ -25,9 +25,11 @@ format: $(VENV)/.installed-dev ## Mend what ruff can mend
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-docs: $(VENV)/.installed-dev ## Write docs/cli.md and tests/unreleased.txt
+docs: $(VENV)/.installed-dev ## Write docs/cli.md, docs/api.md and tests/unreleased.txt
 	$(BIN)/python -m tests.cli.reference > docs/cli.md.new
+	$(BIN)/python -m tests.api_reference > docs/api.md.new
 	mv docs/cli.md.new docs/cli.md
+	mv docs/api.md.new docs/api.md
 	$(BIN)/python -m tests.interface > tests/unreleased.txt
 
 bench: $(VENV)/.installed-dev ## Run the benchmarks; ARGS goes to them

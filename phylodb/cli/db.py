@@ -14,7 +14,7 @@ from phylodb.errors import PhylodbError, UsageError
 if TYPE_CHECKING:
     from phylodb.store.admin.dump_format import Snapshot
     from phylodb.store.admin.methods import Admin
-    from phylodb.store.admin.status import Status
+    from phylodb.store.admin.status import DatabaseStatus
 
 commands = typer.Typer()
 db = typer.Typer()
@@ -207,7 +207,7 @@ def _open_at_any_revision() -> Iterator["Admin"]:
         yield database
 
 
-def _show_status(status: "Status", json: bool) -> None:
+def _show_status(status: "DatabaseStatus", json: bool) -> None:
     if json:
         print_json(status)
         return

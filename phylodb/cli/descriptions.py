@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from phylodb.cli.output import counted, print_fields, print_line, print_table, show
-from phylodb.compare.describe import Description, Descriptions
+from phylodb.compare.describe import NetworkDescription, NetworkDescriptions
 from phylodb.representations.catalogue import Completion
 from phylodb.representations.edge_mu import EdgeMuRepresentation
 from phylodb.representations.mu import MuRepresentation
@@ -16,7 +16,7 @@ Row = Sequence[object]
 Table = tuple[list[str], Iterator[Row]]
 
 
-def print_descriptions(result: Descriptions, *, json: bool, tsv: bool) -> None:
+def print_descriptions(result: NetworkDescriptions, *, json: bool, tsv: bool) -> None:
     numbered = list(enumerate(result.networks, 1))
     first = result.networks[0]
     heading = f"{counted(len(numbered), 'network')}, {result.view} view"
@@ -37,7 +37,7 @@ def print_descriptions(result: Descriptions, *, json: bool, tsv: bool) -> None:
             _print_one(description)
 
 
-def _print_one(description: Description) -> None:
+def _print_one(description: NetworkDescription) -> None:
     names, shown = description.node_names, description.representation is not None
     times = components = None
     if description.times is not None:
@@ -73,7 +73,7 @@ def _print_one(description: Description) -> None:
         print_table(*_table(description, description.taxa))
 
 
-def _table(description: Description, taxa: Sequence[str]) -> Table:
+def _table(description: NetworkDescription, taxa: Sequence[str]) -> Table:
     shown, names = description.representation, description.node_names
     assert shown is not None
     added = ["to_hybrids"] if shown.kind.endswith("-extended") else []

@@ -10,9 +10,9 @@ from phylodb.cli.output import counted, notice, print_line, print_table, short_k
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
-    from phylodb.store.search.find import Lookup
-    from phylodb.store.search.near import Search
-    from phylodb.store.tables.tallies import Occurrence
+    from phylodb.store.search.find import FindResult
+    from phylodb.store.search.near import NearResult
+    from phylodb.store.tables.tallies import CollectionCount
 
 commands = typer.Typer()
 
@@ -73,7 +73,7 @@ def find(
     show(result, columns, rows, json=json, tsv=tsv, heading=_verdict(result))
 
 
-def _verdict(result: "Lookup") -> str:
+def _verdict(result: "FindResult") -> str:
     subject = f"the {result.view} topology {short_key(result.key)}"
     if not result.found:
         return f"Not found: {subject}" + (f"; {result.note}" if result.note else "")
@@ -176,7 +176,7 @@ def near(
         notice(note[0].upper() + note[1:] + ".")
 
 
-def _print_neighbours(result: "Search") -> None:
+def _print_neighbours(result: "NearResult") -> None:
     for place, each in enumerate(result.results, 1):
         if place > 1:
             print_line()
@@ -249,5 +249,5 @@ def list_topologies(
     show(result, columns, rows, json=json, tsv=tsv, heading=heading)
 
 
-def _places(occurrences: Iterable["Occurrence"], accessions: list[str]) -> list[str]:
+def _places(occurrences: Iterable["CollectionCount"], accessions: list[str]) -> list[str]:
     return [f"{each.collection} ({each.count})" for each in occurrences] + accessions

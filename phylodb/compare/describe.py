@@ -18,7 +18,7 @@ from phylodb.results import AboutTopology
 
 
 @dataclass(frozen=True)
-class Description(AboutTopology):
+class NetworkDescription(AboutTopology):
     """Nodes go by their numbers in the canonical form, leaves first.
 
     `node_names` names them, and `labelled` is extended Newick with those names. `times` is the
@@ -43,9 +43,11 @@ class Description(AboutTopology):
 
 
 @dataclass(frozen=True)
-class Descriptions:
+class NetworkDescriptions:
+    """One description for each network, in their order."""
+
     view: View
-    networks: tuple[Description, ...]
+    networks: tuple[NetworkDescription, ...]
 
 
 def describe(
@@ -55,7 +57,7 @@ def describe(
     view: View | None = None,
     pop_bubbles: bool = False,
     as_written: bool = False,
-) -> Descriptions:
+) -> NetworkDescriptions:
     """The key, size and classes of each network, and the representation that `show` names.
 
     `show` is `mu`, `mu-extended`, `nested`, `path-lengths`, `tripartitions`, `displayed-trees` or
@@ -71,16 +73,16 @@ def describe(
         view = SHOWN[show].view
     topologies = [given_topology(network, view, form) for network in given]
     described = {topology: _description(topology, show) for topology in dict.fromkeys(topologies)}
-    return Descriptions(view, tuple(described[topology] for topology in topologies))
+    return NetworkDescriptions(view, tuple(described[topology] for topology in topologies))
 
 
-def _description(topology: Topology, show: str | None) -> Description:
+def _description(topology: Topology, show: str | None) -> NetworkDescription:
     found, rooted = classify(topology), topology.view == "rooted"
     times = time_assignment(topology) if rooted else None
     components: dict[int, list[int]] = {}
     for node, root in sorted(topology.root_of.items()):
         components.setdefault(root, []).append(node)
-    return Description(
+    return NetworkDescription(
         topology=topology,
         view=topology.view,
         taxa=topology.taxa,

@@ -35,7 +35,7 @@ _LONGEST_TRACE = 2**18
 
 
 @dataclass(frozen=True)
-class Check:
+class ConvergenceCheck:
     """A `value` that the samples do not define is None, and is neither passed nor failed."""
 
     name: str
@@ -65,7 +65,7 @@ class Diagnosis(Analysis):
     mu_max_sdsf: float | None
     ess: float | None
     chain_ess: list[float | None]
-    checks: list[Check]
+    checks: list[ConvergenceCheck]
     converged: bool | None
     verdict: str
     disputed: list[Dispute]
@@ -182,14 +182,16 @@ def evenly_spaced(numbers: NDArray[np.uint32], most: int) -> NDArray[np.uint32]:
 
 def _check(
     name: str, value: float | None, bound: Literal["at most", "at least"], threshold: float
-) -> Check:
+) -> ConvergenceCheck:
     if value is None:
-        return Check(name, value, bound, threshold, None)
+        return ConvergenceCheck(name, value, bound, threshold, None)
     passed = value <= threshold if bound == "at most" else value >= threshold
-    return Check(name, value, bound, threshold, passed)
+    return ConvergenceCheck(name, value, bound, threshold, passed)
 
 
-def _faults(checks: list[Check], disputed: list[Dispute], paths: list[Path]) -> list[str]:
+def _faults(
+    checks: list[ConvergenceCheck], disputed: list[Dispute], paths: list[Path]
+) -> list[str]:
     faults = []
     if copies := first_copies(paths):
         one, other = (place + 1 for place in copies)
@@ -214,7 +216,7 @@ def _parts(chains: int) -> str:
     return "the two halves of the only chain" if chains == 1 else f"the {chains} chains"
 
 
-def _verdict(faults: list[str], checks: list[Check], chains: int, distinct: int) -> str:
+def _verdict(faults: list[str], checks: list[ConvergenceCheck], chains: int, distinct: int) -> str:
     parts = _parts(chains)
     if faults:
         is_only_short = len(faults) == 1 and faults[0].startswith("there are too few")
@@ -230,7 +232,7 @@ def _verdict(faults: list[str], checks: list[Check], chains: int, distinct: int)
     return f"Passed: {parts} agree, and there are enough independent samples.{caution}"
 
 
-def _shortfall(check: Check) -> str:
+def _shortfall(check: ConvergenceCheck) -> str:
     if check.bound == "at most":
         return f"{check.name} {check.value:.3f} is above {check.threshold:g}"
     return f"{check.name} {int(check.value or 0)} is below {check.threshold:g}"

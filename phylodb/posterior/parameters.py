@@ -58,6 +58,8 @@ class TopologyParameters(TopologyFrequency):
 
 @dataclass(frozen=True)
 class Parameters(Analysis):
+    """Lengths, heights and gammas, estimated for each topology from its own samples."""
+
     topologies: list[TopologyParameters]
 
 

@@ -30,6 +30,8 @@ class Tripartition:
 
 @dataclass(frozen=True)
 class TripartitionRepresentation:
+    """How the edges divide the taxa: strictly below, below but not strictly, and not below."""
+
     kind: str
     taxa: Taxa
     tripartitions: tuple[Tripartition, ...]

@@ -42,6 +42,7 @@ class Analyses(Transactions):
     """Each method imports its module when called, so that a lookup does not wait for them all."""
 
     def collection(self, name: str) -> Collection:
+        """The collection of this name; an unknown one raises `NotFoundError`."""
         with self.reading() as connection:
             return list_collections(connection, name)[0]
 

@@ -26,9 +26,15 @@ from phylodb.store.collections.catalogue import (
 )
 from phylodb.store.postgres.location import Location
 from phylodb.store.search.filters import chosen_filter, several
-from phylodb.store.search.find import By, Lookup, find
-from phylodb.store.search.list import Listing, StoredTopology, listing, stored_topologies, view_for
-from phylodb.store.search.near import FEWEST_SHARED_TAXA, Search, SearchOptions, near
+from phylodb.store.search.find import By, FindResult, find
+from phylodb.store.search.list import (
+    ListResult,
+    StoredTopology,
+    listing,
+    stored_topologies,
+    view_for,
+)
+from phylodb.store.search.near import FEWEST_SHARED_TAXA, NearResult, SearchOptions, near
 from phylodb.store.search.resolve import (
     one_query,
     queries_from,
@@ -40,7 +46,7 @@ from phylodb.store.search.resolve import (
 if TYPE_CHECKING:
     from phylodb.samples.canonicalise import Progress
     from phylodb.store.archive.curation import Archive
-    from phylodb.store.collections.ingest import Import
+    from phylodb.store.collections.ingest import ImportResult
 
 Networks = NetworkLike | Iterable[NetworkLike]
 
@@ -72,7 +78,7 @@ class Database(Analyses, Admin):
         jobs: int | None = None,
         scheduler: str | None = None,
         progress: "Progress | None" = None,
-    ) -> "Import":
+    ) -> "ImportResult":
         """Store each file as a chain of the collection, all or nothing.
 
         Networks and Newick texts may stand in place of files. Every sample is stored in both
@@ -108,7 +114,7 @@ class Database(Analyses, Admin):
         view: View | None = None,
         pop_bubbles: bool = False,
         as_written: bool = False,
-    ) -> Lookup:
+    ) -> FindResult:
         """Where the network's topology occurs, or, `by` "mu" or "nested", those that look alike.
 
         The view and form are by default the collection's, if one is named, else the network's.
@@ -139,7 +145,7 @@ class Database(Analyses, Admin):
         penalty: float = 0,
         min_shared: int = FEWEST_SHARED_TAXA,
         jobs: int | None = None,
-    ) -> Search:
+    ) -> NearResult:
         """For each network, exactly the nearest stored topologies on its taxa.
 
         With neither `k` nor `within`, the nearest 10. Searches all collections, or one, or the
@@ -177,7 +183,7 @@ class Database(Analyses, Admin):
         taxa: Iterable[str] = (),
         limit: int | None = None,
         offset: int = 0,
-    ) -> Listing:
+    ) -> ListResult:
         """The topologies of a collection, or of all and of the archive, that pass the filters."""
         classes = several(classes)
         with self.reading() as connection:
@@ -199,10 +205,12 @@ class Database(Analyses, Admin):
             return resolved(connection, name)
 
     def collections(self) -> list[Collection]:
+        """Every collection, with its counts and where its chains came from."""
         with self.reading() as connection:
             return list_collections(connection)
 
     def rename_collection(self, name: str, new_name: str) -> None:
+        """Its samples stay as they are. `new_name` must not be in use."""
         with self.writing() as connection:
             rename_collection(connection, name, new_name)
 
@@ -213,6 +221,7 @@ class Database(Analyses, Admin):
 
     @cached_property
     def archive(self) -> "Archive":
+        """The curated entries of this database."""
         from phylodb.store.archive.curation import Archive
 
         return Archive(self, self.resolve)

@@ -11,9 +11,9 @@ from phylodb.results import as_json
 from phylodb.store.archive.entries import Entry
 from phylodb.store.archive.history import Change
 from phylodb.store.collections.catalogue import Collection
-from phylodb.store.search.find import Lookup
+from phylodb.store.search.find import FindResult
 from phylodb.store.search.list import StoredTopology
-from phylodb.store.search.near import Search
+from phylodb.store.search.near import NearResult
 from phylodb.web.comparison import Comparison, compared
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import given
@@ -75,13 +75,13 @@ def topology(repository: Served, key: str) -> Response:
     return answer(repository.database.topology(key))
 
 
-@router.post("/find", responses=answers(Lookup), dependencies=in_lane("search"))
+@router.post("/find", responses=answers(FindResult), dependencies=in_lane("search"))
 def find(repository: Served, asked: FindRequest) -> Response:
     """Where a network's topology occurs."""
     return answer(repository.find(given(repository.database, asked.network).alone(), asked))
 
 
-@router.post("/near", responses=answers(Search), dependencies=in_lane("search"))
+@router.post("/near", responses=answers(NearResult), dependencies=in_lane("search"))
 def near(repository: Served, asked: NearRequest) -> Response:
     """Exactly the nearest stored topologies on a network's taxa."""
     return answer(repository.near(given(repository.database, asked.network).alone(), asked))

@@ -13,8 +13,8 @@ from phylodb.posterior.summary import Summary
 from phylodb.store.archive.entries import Entry
 from phylodb.store.collections.catalogue import Collection
 from phylodb.store.database import Database
-from phylodb.store.search.find import Lookup
-from phylodb.store.search.near import Search
+from phylodb.store.search.find import FindResult
+from phylodb.store.search.near import NearResult
 from phylodb.web.inputs import Given
 from phylodb.web.limits import LIMITS
 from phylodb.web.parameters import ArchiveSearch, FindRequest, NearRequest, SummaryRequest
@@ -63,7 +63,7 @@ class Repository:
         view = asked.view or collection.view
         return self._summary(collection, view, asked.burnin, asked.thin, asked.credible)
 
-    def find(self, network: Given, asked: FindRequest) -> Lookup:
+    def find(self, network: Given, asked: FindRequest) -> FindResult:
         pop_bubbles, as_written = _flags(network, asked)
         return self.database.find(
             network.subject,
@@ -73,7 +73,7 @@ class Repository:
             as_written=as_written,
         )
 
-    def near(self, network: Given, asked: NearRequest) -> Search:
+    def near(self, network: Given, asked: NearRequest) -> NearResult:
         pop_bubbles, as_written = _flags(network, asked)
         return self.database.near(
             network.subject,
@@ -88,7 +88,7 @@ class Repository:
             jobs=1,
         )
 
-    def near_anywhere(self, network: Given, asked: NearRequest) -> Search:
+    def near_anywhere(self, network: Given, asked: NearRequest) -> NearResult:
         """As `near`, over the collections and the archive together unless one is asked for."""
         search = self.near(network, asked)
         if asked.collection or asked.archive:

@@ -42,11 +42,13 @@ class RebuiltNetwork(AboutTopology):
 
 
 @dataclass(frozen=True)
-class Rebuilt:
+class RebuildResult:
+    """The networks that were rebuilt, in the order of their representations."""
+
     networks: tuple[RebuiltNetwork, ...]
 
 
-def rebuild(representation: object, *, network_class: str | None = None) -> Rebuilt:
+def rebuild(representation: object, *, network_class: str | None = None) -> RebuildResult:
     """The networks that have a representation, within the classes where it can be undone.
 
     Takes what `describe(..., show=KIND)` returns or prints, as an object, JSON, text or a file.
@@ -74,7 +76,7 @@ def rebuild(representation: object, *, network_class: str | None = None) -> Rebu
             RebuiltNetwork(topology, number, one.kind, topology.view, classify(topology).classes)
             for topology in sorted(found, key=lambda topology: topology.key)
         ]
-    return Rebuilt(tuple(networks))
+    return RebuildResult(tuple(networks))
 
 
 def _networks_with(given: Representation, network_class: str | None) -> set[Topology]:

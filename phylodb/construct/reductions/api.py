@@ -32,7 +32,7 @@ _RULE_SETS = {
 
 
 @dataclass(frozen=True)
-class Stage(AboutTopology):
+class ExpansionStage(AboutTopology):
     """A step, and the network after it."""
 
     step: str
@@ -43,7 +43,7 @@ class Derivation(AboutTopology):
     """The network after the last step, and each stage on the way."""
 
     network_class: str
-    stages: tuple[Stage, ...]
+    stages: tuple[ExpansionStage, ...]
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -52,6 +52,8 @@ class Derivation(AboutTopology):
 
 @dataclass(frozen=True)
 class Reductions:
+    """The reductions that apply to a network of `network_class`."""
+
     network_class: str
     steps: tuple[str, ...]
 
@@ -155,5 +157,5 @@ def _derivation(
         except NetworkError as error:
             raise NetworkError(f"cannot {verb} {step}: {error}") from None
         # Without its cached lists, which would take far more room than the shape.
-        stages.append(Stage(Topology("rooted", topology.taxa, topology.shape), str(step)))
+        stages.append(ExpansionStage(Topology("rooted", topology.taxa, topology.shape), str(step)))
     return Derivation(topology, network_class, tuple(stages))

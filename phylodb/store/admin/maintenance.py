@@ -41,7 +41,7 @@ _UNUSED = except_(select(topology.c.id), *map(select, _USES))
 
 
 @dataclass(frozen=True)
-class Repair:
+class ReindexResult:
     """How many `topologies` and `samples` were wrong, and the damage that only a dump can undo."""
 
     topologies: int
@@ -50,14 +50,14 @@ class Repair:
 
 
 @dataclass(frozen=True)
-class Garbage:
+class GcResult:
     """The numbers of topologies, in both views."""
 
     removed: int
     kept: int
 
 
-def reindex(database: Transactions, jobs: int | None, progress: Progress | None) -> Repair:
+def reindex(database: Transactions, jobs: int | None, progress: Progress | None) -> ReindexResult:
     with Workers(jobs) as workers, database.writing() as connection:
         topologies = _drop_wrong_topologies(connection, workers)
         samples, unrepaired = 0, list(record_faults(connection))
@@ -79,7 +79,7 @@ def reindex(database: Transactions, jobs: int | None, progress: Progress | None)
         rebuild_membership(connection)
         segments.rebuild(connection, workers)
     _vacuum(database)
-    return Repair(topologies, samples, unrepaired)
+    return ReindexResult(topologies, samples, unrepaired)
 
 
 def _drop_wrong_topologies(connection: Connection, workers: Workers) -> int:
@@ -99,14 +99,14 @@ def _repoint(connection: Connection, chain: Row[Any], samples: Sequence[StoredSa
     return len(bulk.fetch(connection, _REPOINT, *map(bulk.array, columns), chain.id))
 
 
-def count_garbage(database: Transactions) -> Garbage:
+def count_garbage(database: Transactions) -> GcResult:
     with database.reading() as connection:
         unused = connection.execute(select(func.count()).select_from(_UNUSED.subquery()))
         removed = unused.scalar_one()
-        return Garbage(removed, count_topologies(connection) - removed)
+        return GcResult(removed, count_topologies(connection) - removed)
 
 
-def remove_garbage(database: Transactions, jobs: int | None) -> Garbage:
+def remove_garbage(database: Transactions, jobs: int | None) -> GcResult:
     with Workers(jobs) as workers, database.writing() as connection:
         removed = connection.execute(delete(topology).where(topology.c.id.in_(_UNUSED))).rowcount
         segments.prune(connection, workers)
@@ -114,7 +114,7 @@ def remove_garbage(database: Transactions, jobs: int | None) -> Garbage:
         connection.execute(delete(taxon_set).where(~in_use))
         kept = count_topologies(connection)
     _vacuum(database)
-    return Garbage(removed, kept)
+    return GcResult(removed, kept)
 
 
 def _vacuum(database: Transactions) -> None:

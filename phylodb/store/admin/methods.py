@@ -8,15 +8,16 @@ from phylodb.store.postgres.transactions import Transactions
 if TYPE_CHECKING:
     from phylodb.samples.canonicalise import Progress
     from phylodb.store.admin.dump_format import Snapshot
-    from phylodb.store.admin.maintenance import Garbage, Repair
-    from phylodb.store.admin.status import Status
+    from phylodb.store.admin.maintenance import GcResult, ReindexResult
+    from phylodb.store.admin.status import DatabaseStatus
     from phylodb.store.admin.verify import Verification
 
 
 class Admin(Transactions):
     """Each method imports its module when called. `progress` is told of samples done."""
 
-    def status(self) -> "Status":
+    def status(self) -> "DatabaseStatus":
+        """Where the database is, its versions and size, and how much it holds."""
         from phylodb.store.admin.status import status
 
         return status(self)
@@ -53,13 +54,15 @@ class Admin(Transactions):
 
         return verify(self, jobs, progress)
 
-    def reindex(self, *, jobs: int | None = None, progress: "Progress | None" = None) -> "Repair":
+    def reindex(
+        self, *, jobs: int | None = None, progress: "Progress | None" = None
+    ) -> "ReindexResult":
         """Repair what is derived from the stored texts. A changed text is left as it is."""
         from phylodb.store.admin.maintenance import reindex
 
         return reindex(self, jobs, progress)
 
-    def gc(self, *, dry_run: bool = False, jobs: int | None = None) -> "Garbage":
+    def gc(self, *, dry_run: bool = False, jobs: int | None = None) -> "GcResult":
         """Remove the topologies that no sample and no version of an entry has."""
         from phylodb.store.admin.maintenance import count_garbage, remove_garbage
 

@@ -20,7 +20,7 @@ _SERVER = """
 
 
 @dataclass(frozen=True)
-class Status:
+class DatabaseStatus:
     """`revision` is None before set-up. The counts are None unless it is `latest_revision`.
 
     `topologies` counts both views, and `entries` the retracted ones too.
@@ -44,7 +44,7 @@ class Contents(NamedTuple):
     entries: int
 
 
-def status(database: Transactions) -> Status:
+def status(database: Transactions) -> DatabaseStatus:
     server = database.server
     with database.reading() as connection:
         revision = current_revision(connection)
@@ -53,7 +53,9 @@ def status(database: Transactions) -> Status:
         counts: tuple[int, ...] = ()
         if revision == REVISIONS[-1]:
             counts = (*count_contents(connection), count_topologies(connection))
-    return Status(server.location, server.embedded, version, size, revision, REVISIONS[-1], *counts)
+    return DatabaseStatus(
+        server.location, server.embedded, version, size, revision, REVISIONS[-1], *counts
+    )
 
 
 def count_contents(connection: Connection) -> Contents:

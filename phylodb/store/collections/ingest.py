@@ -43,7 +43,7 @@ class ImportedFile:
 
 
 @dataclass(frozen=True)
-class Import:
+class ImportResult:
     """`samples` and `distinct` are the whole collection's, before any burn-in; `added` are new."""
 
     collection: str
@@ -75,7 +75,7 @@ def import_chains(
     options: ImportOptions,
     workers: Workers,
     progress: Progress | None,
-) -> Import:
+) -> ImportResult:
     view = options.view or chains_view(chains)
     require_choice("view", view, VIEWS)
     target = opened_collection(connection, name, view, options.form or "normal")
@@ -87,7 +87,7 @@ def import_chains(
     if added >= _SAMPLES_WORTH_STATISTICS:
         _update_statistics(connection)
     (now,) = list_collections(connection, name)
-    return Import(now.name, now.view, now.form, now.samples, now.distinct, added, files)
+    return ImportResult(now.name, now.view, now.form, now.samples, now.distinct, added, files)
 
 
 def _require_same_identity(target: Row[Any], options: ImportOptions) -> None:

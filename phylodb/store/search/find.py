@@ -15,7 +15,7 @@ from phylodb.results import AboutTopology
 from phylodb.store.archive.entries import Entry, entries_with
 from phylodb.store.postgres import bulk
 from phylodb.store.search.resolve import Query
-from phylodb.store.tables.tallies import Occurrence, occurrences_of
+from phylodb.store.tables.tallies import CollectionCount, occurrences_of
 from phylodb.store.tables.topologies import load_topologies, topology_rows
 
 By = Literal["key", "mu", "nested"]
@@ -28,22 +28,24 @@ LOOKUPS = {
 
 
 @dataclass(frozen=True)
-class Match(AboutTopology):
+class FindMatch(AboutTopology):
+    """A stored topology that answers the query, and where it occurs."""
+
     isomorphic: bool
-    occurrences: list[Occurrence]
+    occurrences: list[CollectionCount]
     entries: list[Entry]
 
 
 @dataclass(frozen=True)
-class Lookup(AboutTopology):
+class FindResult(AboutTopology):
     """`found`, `occurrences` and `entries` cover all `matches`; by key there is at most one."""
 
     view: View
     by: By
     found: bool
-    occurrences: list[Occurrence]
+    occurrences: list[CollectionCount]
     entries: list[Entry]
-    matches: list[Match]
+    matches: list[FindMatch]
     note: str | None
 
 
@@ -54,7 +56,7 @@ def find(
     collection: Row[Any] | None,
     view: View | None,
     form: Form | None,
-) -> Lookup:
+) -> FindResult:
     require_choice("way to look up", by, get_args(By))
     view = view or (collection.view if collection else query.subject.view)
     require_choice("view", view, VIEWS)
@@ -77,12 +79,12 @@ def find(
     elif not matches and stored_as(view, "as-written"):
         note = "it is stored as it is written: try --as-written"
     entries = [entry for match in matches for entry in match.entries]
-    return Lookup(topology, view, by, bool(matches), _pooled(matches), entries, matches, note)
+    return FindResult(topology, view, by, bool(matches), _pooled(matches), entries, matches, note)
 
 
 def _matches(
     connection: Connection, query: Topology, by: By, collection: Row[Any] | None
-) -> list[Match]:
+) -> list[FindMatch]:
     candidates = _candidates(connection, query, by)
     matches = []
     for number, occurrences in occurrences_of(connection, candidates).items():
@@ -92,7 +94,7 @@ def _matches(
         else:
             entries = list(entries_with(connection, query.view, number))
         if occurrences or entries:
-            matches.append(Match(topology, topology == query, occurrences, entries))
+            matches.append(FindMatch(topology, topology == query, occurrences, entries))
     return sorted(matches, key=lambda match: (not match.isomorphic, match.key))
 
 
@@ -111,8 +113,8 @@ def _candidates(connection: Connection, query: Topology, by: By) -> dict[int, To
     }
 
 
-def _pooled(matches: list[Match]) -> list[Occurrence]:
+def _pooled(matches: list[FindMatch]) -> list[CollectionCount]:
     counts: Counter[str] = Counter()
     for match in matches:
         counts.update({each.collection: each.count for each in match.occurrences})
-    return [Occurrence(*each) for each in sorted(counts.items(), key=lambda e: (-e[1], e[0]))]
+    return [CollectionCount(*each) for each in sorted(counts.items(), key=lambda e: (-e[1], e[0]))]

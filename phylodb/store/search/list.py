@@ -15,7 +15,7 @@ from phylodb.store.postgres import bulk
 from phylodb.store.search.filters import Filter
 from phylodb.store.tables.archive import live_topology_ids
 from phylodb.store.tables.schema import chain, tally, taxon_set, topology
-from phylodb.store.tables.tallies import Occurrence, occurrences_of
+from phylodb.store.tables.tallies import CollectionCount, occurrences_of
 from phylodb.store.tables.topologies import load_topologies
 
 _MOST_ROWS = 2**62
@@ -30,12 +30,12 @@ class StoredTopology(AboutTopology):
     hybrids: int
     level: int
     classes: tuple[str, ...]
-    occurrences: list[Occurrence]
+    occurrences: list[CollectionCount]
     accessions: list[str]
 
 
 @dataclass(frozen=True)
-class Listing:
+class ListResult:
     """`topologies` is the page that was asked for, of `total`: most samples first, ties by key."""
 
     view: View
@@ -50,7 +50,7 @@ def listing(
     wanted: Filter,
     limit: int | None,
     offset: int,
-) -> Listing:
+) -> ListResult:
     if not (0 <= offset < _MOST_ROWS and 0 <= (limit or 0) < _MOST_ROWS):
         raise UsageError("--limit and --offset must be 0 or more")
     used, columns = _used(collection, view), topology.c
@@ -63,7 +63,9 @@ def listing(
     page = query.add_columns(func.count().over()).order_by(used.c.samples.desc(), columns.key)
     rows = connection.execute(page.limit(limit).offset(offset)).all()
     total = rows[0][1] if rows else connection.scalar(select(func.count(query.subquery().c.id)))
-    return Listing(view, total or 0, stored_topologies(connection, view, [row[0] for row in rows]))
+    return ListResult(
+        view, total or 0, stored_topologies(connection, view, [row[0] for row in rows])
+    )
 
 
 def view_for(classes: Iterable[str]) -> View:

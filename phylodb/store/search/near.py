@@ -20,7 +20,7 @@ from phylodb.store.search.filters import Filter
 from phylodb.store.search.knn import Best, GroupSearch, Measure
 from phylodb.store.tables import schema
 from phylodb.store.tables.archive import live_topology_ids
-from phylodb.store.tables.tallies import Occurrence, occurrences_of
+from phylodb.store.tables.tallies import CollectionCount, occurrences_of
 from phylodb.store.tables.topologies import Group, taxon_set_id
 
 DEFAULT_K = 10
@@ -35,7 +35,7 @@ class Neighbour(AboutTopology):
     distance: float
     isomorphic: bool
     shared_taxa: int
-    occurrences: list[Occurrence]
+    occurrences: list[CollectionCount]
     accessions: list[str]
 
 
@@ -48,7 +48,9 @@ class Neighbourhood(AboutTopology):
 
 
 @dataclass(frozen=True)
-class Search:
+class NearResult:
+    """One neighbourhood for each query, in their order."""
+
     view: View
     metric: str
     results: list[Neighbourhood]
@@ -83,9 +85,9 @@ class SearchOptions(NamedTuple):
 
 def near(
     connection: Connection, queries: Sequence[Topology], options: SearchOptions, workers: Workers
-) -> Search:
+) -> NearResult:
     searcher = _Searcher(connection, options.checked(), workers)
-    return Search(options.metric.view, options.metric.name, list(map(searcher.around, queries)))
+    return NearResult(options.metric.view, options.metric.name, list(map(searcher.around, queries)))
 
 
 class _Searcher:

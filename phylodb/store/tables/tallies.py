@@ -31,7 +31,7 @@ OCCURRENCES = """
 
 
 @dataclass(frozen=True)
-class Occurrence:
+class CollectionCount:
     """A collection has `count` samples of a topology, before any burn-in."""
 
     collection: str
@@ -52,10 +52,12 @@ def tally_faults(connection: Connection) -> Iterator[str]:
         yield f"counts are stored for chain {chain_id}, which does not exist"
 
 
-def occurrences_of(connection: Connection, ids: Collection[int]) -> dict[int, list[Occurrence]]:
+def occurrences_of(
+    connection: Connection, ids: Collection[int]
+) -> dict[int, list[CollectionCount]]:
     """For each topology, the collections that have it, those with most samples first."""
-    found: dict[int, list[Occurrence]] = {number: [] for number in ids}
+    found: dict[int, list[CollectionCount]] = {number: [] for number in ids}
     rows = bulk.probe(connection, OCCURRENCES, bulk.array(found)) if found else []
     for number, *occurrence in sorted(rows, key=lambda row: (-row[2], row[1])):
-        found[number].append(Occurrence(*occurrence))
+        found[number].append(CollectionCount(*occurrence))
     return found
