@@ -22,8 +22,8 @@ def describe(
         typer.Option(
             "--show",
             metavar="WHAT",
-            help="Also print mu, mu-extended, nested, edge-mu, edge-mu-extended, path-lengths, "
-            "tripartitions, displayed-trees, reduced or completion.",
+            help="Also print mu, mu-extended, nested, edge-mu, edge-mu-extended, edge-mu-orchard, "
+            "path-lengths, tripartitions, displayed-trees, reduced or completion.",
         ),
     ] = None,
     from_format: options.FromFormat = None,

@@ -79,8 +79,8 @@ MetricOption = Annotated[
         "--metric",
         metavar="NAME",
         help="mu (the default when rooted), edge-mu (when semidirected), nested, mu-extended, "
-        "edge-mu-extended, nodal, splitted-nodal, tripartition, tripartition-enriched, "
-        "displayed-trees or displayed-clusters.",
+        "edge-mu-extended, edge-mu-orchard, nodal, splitted-nodal, tripartition, "
+        "tripartition-enriched, displayed-trees or displayed-clusters.",
     ),
 ]
 Norm = Annotated[

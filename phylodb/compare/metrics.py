@@ -22,6 +22,7 @@ from phylodb.representations.edge_mu import edge_mu_multiset
 from phylodb.representations.extended_mu import extended_edge_mu_multiset, extended_mu_multiset
 from phylodb.representations.mu import Multiset, Taxa, mu_multiset
 from phylodb.representations.nested import nested_multiset
+from phylodb.representations.orchard_mu import orchard_mu_multiset
 
 Family = Literal["multiset", "vector", "error-rate", "edge-cover"]
 
@@ -104,6 +105,7 @@ _TABLE = (
     Metric("edge-mu", "semidirected", edge_mu_multiset),
     Metric("mu-extended", "rooted", extended_mu_multiset),
     Metric("edge-mu-extended", "semidirected", extended_edge_mu_multiset),
+    Metric("edge-mu-orchard", "semidirected", orchard_mu_multiset),
     *(
         Metric(name, "rooted", family=family, features=features)
         for name, family, features in _WITHOUT_MULTISET

@@ -1,14 +1,17 @@
 """The classes within which each distance is 0 only between isomorphic networks."""
 
 from collections.abc import Callable
+from itertools import islice
 
 from phylodb.network.classes import classify
-from phylodb.network.topology import Topology
+from phylodb.network.semidirected import edge_rootings
+from phylodb.network.topology import Topology, topology_of
 from phylodb.representations.nested import nested_multiset
 
 Class = Callable[[Topology], bool]
 
 _ROOT_AND_TREE_NODES = {(0, 0), (0, 2), (1, 0), (1, 2)}
+_NODES_TRIED = 40_000
 
 
 def _has(topology: Topology, *classes: str) -> bool:
@@ -40,6 +43,14 @@ def distinct_nested_labels(topology: Topology) -> bool:
 
 def binary_orchard(topology: Topology) -> bool:
     return _has(topology, "binary", "orchard") and not topology.has_parallel_edges
+
+
+def semidirected_binary_orchard(topology: Topology) -> bool:
+    """With the root on some edge, it is a binary orchard network."""
+    if topology.fixed or len(topology.roots) > 1 or not _has(topology, "semi-binary"):
+        return False
+    rootings = islice(edge_rootings(topology.graph()), 1 + _NODES_TRIED // len(topology.children))
+    return any(binary_orchard(topology_of(rooted, form="as-written")) for rooted in rootings)
 
 
 def standard_tree_child(topology: Topology) -> bool:
@@ -82,6 +93,7 @@ SEPARATED: dict[str, tuple[Class, ...]] = {
     "edge-mu": (tree_child,),
     "mu-extended": (tree_child, binary_orchard),
     "edge-mu-extended": (standard_tree_child,),
+    "edge-mu-orchard": (tree_child, semidirected_binary_orchard),
     "nodal": (binary_tctc, resolved_hybridization_tctc),
     "splitted-nodal": (tctc,),
     "tripartition": (normal_tctc,),

@@ -94,6 +94,20 @@ def rooted_partners(network: Network, form: Form = "normal") -> Iterator[Network
         yield _as_rooted(mutable)
 
 
+def edge_rootings(complete: Network) -> Iterator[Network]:
+    """Every rooting with two edges at the root, of a normal form with one root component."""
+    ((root, *others),) = root_places(complete)
+    if len(complete.outgoing[root]) <= 2 and not others:
+        yield _as_rooted(MutableNetwork(complete))
+        return
+    places = {root, *others}
+    for number, edge in enumerate(complete.edges):
+        if edge.parent in places:
+            mutable = MutableNetwork(complete)
+            _move_root(mutable, mutable.subdivide(number))
+            yield _as_rooted(mutable)
+
+
 def rerooted(network: Network, outgroup: Collection[str], form: Form = "normal") -> Network:
     """The rooted network in which the outgroup is sister to all other taxa."""
     wanted = frozenset(outgroup)

@@ -14,6 +14,7 @@ from phylodb.representations.extended_mu import (
 )
 from phylodb.representations.mu import MuRepresentation, mu_representation
 from phylodb.representations.nested import NestedRepresentation, nested_representation
+from phylodb.representations.orchard_mu import orchard_mu_representation
 from phylodb.representations.path_lengths import (
     PathLengthRepresentation,
     path_length_representation,
@@ -90,6 +91,7 @@ SHOWN = {
     "nested": Shown("rooted", nested_representation),
     "edge-mu": Shown("semidirected", edge_mu_representation),
     "edge-mu-extended": Shown("semidirected", extended_edge_mu_representation),
+    "edge-mu-orchard": Shown("semidirected", orchard_mu_representation),
     "path-lengths": Shown("rooted", path_length_representation),
     "tripartitions": Shown("rooted", tripartition_representation),
     "displayed-trees": Shown("rooted", _displayed),

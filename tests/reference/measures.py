@@ -51,6 +51,8 @@ def distance(a, b, metric, form="normal", norm=1):
             return difference(literal.mu(a, extended), literal.mu(b, extended))
         case "edge-mu" | "edge-mu-extended":
             return difference(literal.edge_mu(a, extended), literal.edge_mu(b, extended))
+        case "edge-mu-orchard":
+            return difference(literal.orchard_mu(a), literal.orchard_mu(b))
         case "nested":
             return difference(literal.nested(a), literal.nested(b)) / 2
         case "nodal" | "splitted-nodal":

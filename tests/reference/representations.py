@@ -48,8 +48,8 @@ def nested(network):
     return Counter(map(label, range(len(network.names))))
 
 
-def edge_entries(network, extended=False):
-    """Pairs of an entry and its edge (None for a root), by walks in the semidirected graph."""
+def walks(network, extended):
+    """The undirected edges, their components' nodes, and the vector of the walks from a node."""
     undirected = set()
     component = list(network.roots)
     for node in component:
@@ -66,6 +66,12 @@ def edge_entries(network, extended=False):
     def vector(node, arrived_by):
         return vector_of(network, walk_ends(node, arrived_by), extended)
 
+    return undirected, component, vector
+
+
+def edge_entries(network, extended=False):
+    """Pairs of an entry and its edge (None for a root), by walks in the semidirected graph."""
+    undirected, component, vector = walks(network, extended)
     entries = [] if extended else [(("root", vector(root, None)), None) for root in network.roots]
     for edge in network.edges:
         if extended and edge.child in network.leaves:
@@ -83,6 +89,28 @@ def edge_entries(network, extended=False):
 
 def edge_mu(network, extended=False):
     return Counter(entry for entry, _ in edge_entries(network, extended))
+
+
+def orchard_mu(network):
+    undirected, component, vector = walks(network, extended=True)
+    entries = Counter(("root", vector(root, None)) for root in network.roots)
+    resolved = [
+        root
+        for root in network.roots
+        if len(network.outgoing[root]) <= 2 and undirected.isdisjoint(network.outgoing[root])
+    ]
+    for edge in network.edges:
+        ahead = vector(edge.child, edge)
+        tag = "hybrid" if edge.child in network.hybrids else "tree"
+        if edge in undirected:
+            entries[frozenset([ahead, vector(edge.parent, edge)])] += 1
+        elif edge.parent in component and edge.parent not in resolved:
+            (whole, all_hybrids), (part, its_hybrids) = vector(edge.parent, None), ahead
+            rest = Counter(dict(whole)) - Counter(dict(part))
+            entries[tag, ahead, frozenset(rest.items()), all_hybrids - its_hybrids] += 1
+        else:
+            entries[tag, ahead] += 1
+    return entries
 
 
 def splitted_path_lengths(network):
