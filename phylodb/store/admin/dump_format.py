@@ -25,6 +25,7 @@ _COMPRESSORS = 4
 _LONGEST_LINE = 2**29
 _LONGEST_HEADER = 2**12
 _UNREADABLE = (gzip.BadGzipFile, zlib.error, EOFError, ValueError, RecursionError)
+_CUT_SHORT = "it is cut short: copy it again, or dump again"
 
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -87,16 +88,22 @@ class DumpReader:
 
     def __init__(self, stream: IO[bytes], file: str) -> None:
         self._file = file
-        self._lines = BufferedReader(gzip.GzipFile(fileobj=stream), _MEMBER_BYTES)
+        self._unzipped = gzip.GzipFile(fileobj=stream)
         self._digest = sha256()
         self.snapshot = self._header()
+        # Only now: filling a large buffer would meet a cut before the header had been read.
+        self._lines = BufferedReader(self._unzipped, _MEMBER_BYTES)
         self.items = self._items()
 
     def _header(self) -> Snapshot:
         try:
-            line = self._lines.readline(_LONGEST_HEADER)
+            line = self._unzipped.readline(_LONGEST_HEADER)
+            if not line:
+                raise DamagedDumpError(self._file, "it is empty")
             header = json.loads(line)
-        except _UNREADABLE:
+        except _UNREADABLE as error:
+            if _is_cut(error):
+                raise DamagedDumpError(self._file, _CUT_SHORT) from None
             header = None
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise DatabaseError(
@@ -116,7 +123,7 @@ class DumpReader:
 
     def _items(self) -> Iterator[Any]:
         try:
-            while line := self._lines.readline(_LONGEST_LINE):
+            while (line := self._lines.readline(_LONGEST_LINE)).endswith(b"\n"):
                 item = json.loads(line)
                 if isinstance(item, dict) and "sha256" in item:
                     if item["sha256"] != self._digest.hexdigest() or self._lines.read(1):
@@ -124,8 +131,12 @@ class DumpReader:
                     return
                 self._digest.update(line)
                 yield item
-        except EOFError:
-            pass
-        except _UNREADABLE:
-            raise DamagedDumpError(self._file, "a part of it cannot be read") from None
-        raise DamagedDumpError(self._file, "its end is missing")
+        except _UNREADABLE as error:
+            if not _is_cut(error):
+                raise DamagedDumpError(self._file, "a part of it cannot be read") from None
+        raise DamagedDumpError(self._file, _CUT_SHORT)
+
+
+def _is_cut(error: Exception) -> bool:
+    """gzip takes a cut after the first byte of a member for another kind of file."""
+    return isinstance(error, EOFError) or str(error).endswith(r"(b'\x1f')")

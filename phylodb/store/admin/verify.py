@@ -7,6 +7,7 @@ from typing import Any, get_args
 from sqlalchemy import Connection, Row
 
 from phylodb.errors import excerpt
+from phylodb.formats.readers.detection import READ_FORMATS
 from phylodb.network.graph import VIEWS
 from phylodb.network.normal import Form
 from phylodb.parallel.workers import Workers
@@ -29,6 +30,11 @@ from phylodb.store.tables.tallies import tally_faults
 _STRAY_SAMPLES = """
     SELECT chain_id, count(*) FROM sample
     WHERE NOT EXISTS (SELECT FROM chain WHERE id = chain_id) GROUP BY 1 ORDER BY 1
+"""
+_IMPOSSIBLE_IMPORTS = """
+    SELECT file FROM chain_import
+    WHERE samples < 0 OR json_typeof(skipped) <> 'array' OR json_typeof(options) <> 'object'
+    ORDER BY id
 """
 _WITHOUT_PROVENANCE = """
     SELECT name FROM chain
@@ -84,7 +90,21 @@ def record_faults(connection: Connection) -> Iterator[str]:
     for name, view, form in bulk.fetch(connection, "SELECT name, view, form FROM collection"):
         if view not in VIEWS or form not in get_args(Form):
             yield f"collection {excerpt(name)}: its view or its form is unknown"
+    for chain in chains_with_collections(connection):
+        for cause in _impossibilities(chain):
+            yield f"chain {chain.name} in {excerpt(chain.collection)}: {cause}"
     for (name,) in bulk.fetch(connection, _WITHOUT_PROVENANCE):
         yield f"chain {name}: the record of its import is missing"
+    for (file,) in bulk.fetch(connection, _IMPOSSIBLE_IMPORTS):
+        yield f"the record of the import of {file} is impossible"
     for chain_id, count in bulk.fetch(connection, _STRAY_SAMPLES):
         yield f"chain {chain_id} is missing, though {count:,} of its samples are stored"
+
+
+def _impossibilities(chain: Row[Any]) -> Iterator[str]:
+    if chain.view not in VIEWS:
+        yield f"its view, {excerpt(chain.view)}, is unknown"
+    if chain.format not in READ_FORMATS:
+        yield f"its format, {excerpt(chain.format)}, is unknown"
+    if chain.samples < 0 or not 0 <= (chain.burnin or 0) <= chain.samples:
+        yield f"it cannot have {chain.samples:,} samples and a burn-in of {chain.burnin or 0:,}"

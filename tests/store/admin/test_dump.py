@@ -1,4 +1,5 @@
 import gzip
+import io
 import json
 import shutil
 import warnings
@@ -10,6 +11,7 @@ import pytest
 import phylodb
 from phylodb.errors import ConflictError, DatabaseError, PhylodbError, PhylodbWarning, TooNewError
 from phylodb.formats.writing import WRITE_FORMATS
+from phylodb.store.admin.dump_format import DumpReader
 from phylodb.store.tables import schema
 from phylodb.store.tables.archive import ARCHIVE_TABLES
 from tests.conftest import ROOT
@@ -117,6 +119,14 @@ def test_every_table_is_dumped_or_derived():
     dumped |= {table.name for table in ARCHIVE_TABLES}
     derived = {"taxon_set", "topology", "tally", "membership", "search_segment", "search_page"}
     assert set(schema.metadata.tables) == dumped | derived
+
+
+def test_a_dump_that_is_cut_anywhere_says_so(dumped):
+    whole, text = dumped.read_bytes(), b"".join(lines_of(dumped))
+    sizes = [*range(1, 300), *range(300, len(whole), 997), *range(len(whole) - 150, len(whole))]
+    for cut in [*(whole[:size] for size in sizes), gzip.compress(text[: len(text) // 2])]:
+        with pytest.raises(DatabaseError, match="cut short"):
+            list(DumpReader(io.BytesIO(cut), "cut.gz").items)
 
 
 def test_a_damaged_dump_is_refused_and_leaves_nothing(dumped, empty, tmp_path):
