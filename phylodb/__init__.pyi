@@ -92,6 +92,9 @@ from .store.archive.deposit import Deposit as Deposit
 from .store.archive.deposit import DepositedRow as DepositedRow
 from .store.archive.entries import Entry as Entry
 from .store.archive.entries import Retraction as Retraction
+from .store.archive.history import EntryChange as EntryChange
+from .store.archive.identity import ArchiveIdentity as ArchiveIdentity
+from .store.archive.merge import MergeResult as MergeResult
 from .store.collections.catalogue import Collection as Collection
 from .store.collections.catalogue import Provenance as Provenance
 from .store.collections.export import Sample as Sample

@@ -5,7 +5,10 @@ import re
 
 KEY_DIGITS = 32
 SHORTEST_KEY = 8
-ACCESSION = re.compile(r"PN([0-9]{1,9})(?:\.([0-9]{1,9}))?", re.IGNORECASE)
+# The prefix of an archive that has chosen none.
+FIRST_PREFIX = "PN"
+PREFIX = re.compile("[A-Za-z]{1,10}")
+ACCESSION = re.compile(rf"({PREFIX.pattern})([0-9]{{1,9}})(?:\.([0-9]{{1,9}}))?")
 
 _KEY = re.compile(f"[0-9a-fA-F]{{{SHORTEST_KEY},{KEY_DIGITS}}}")
 
@@ -17,7 +20,9 @@ def key_in(given: object) -> str | None:
 
 
 def is_accession(text: str) -> bool:
-    return ACCESSION.fullmatch(text.strip()) is not None
+    """Any prefix but PN needs its six digits, or every `run1` would be an accession."""
+    match = ACCESSION.fullmatch(text.strip())
+    return match is not None and (match[1].upper() == FIRST_PREFIX or len(match[2]) >= 6)
 
 
 def names_stored_network(text: str) -> bool:

@@ -9,6 +9,7 @@ from phylodb.cli import options
 from phylodb.cli.entries import reading
 from phylodb.cli.options import open_database
 from phylodb.cli.output import counted, print_json, print_line, show
+from phylodb.cli.sharing import sharing
 from phylodb.cli.synonyms import synonyms
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ archive = typer.Typer(
 )
 commands.add_typer(archive, name="archive")
 archive.add_typer(reading)
+archive.add_typer(sharing)
 archive.add_typer(synonyms, name="synonyms")
 
 
@@ -121,7 +123,9 @@ def promote(
 
 @archive.command()
 def deposit(
-    manifest: Annotated[str, typer.Argument(metavar="MANIFEST", help="A CSV or TSV file, or -.")],
+    manifest: Annotated[
+        str, typer.Argument(metavar="MANIFEST", help="A CSV, TSV or .xlsx file, or -.")
+    ],
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check every row, and store nothing.")
     ] = False,

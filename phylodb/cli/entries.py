@@ -53,25 +53,36 @@ def _fields(found: "Entry") -> Iterator[tuple[str, object]]:
         for item in value if isinstance(value, list) else [value]:
             parts = [f"{k}: {v}" for k, v in item.items()] if isinstance(item, dict) else [item]
             yield "provenance", f"{key} = {', '.join(map(str, parts))}"
+    yield "home", found.home.name or ()
     yield "recorded", [found.time, f"by {found.curator}: {found.reason}"]
     yield "cite as", found.citation
 
 
 @reading.command()
-def cite(accession: entry.Accession, json: options.Json = False) -> None:
-    """Print a citation of one version of an entry.
+def cite(
+    accession: entry.Accession,
+    format: Annotated[
+        str,
+        typer.Option("--format", metavar="FORMAT", help="text, bibtex, csl-json, ris or datacite."),
+    ] = "text",
+    json: options.Json = False,
+) -> None:
+    """Print a citation of one version of an entry, with its key and its address.
 
     Examples:
       phylodb archive cite PN000001.2
+      phylodb archive cite PN000001.2 --format bibtex
     """
     with open_database() as database:
         found = database.archive.show(accession)
-    if found.retraction:
-        warn(f"{found.accession} is retracted: {found.retraction.reason}")
+        citation = database.archive.cite(found.versioned, format).removesuffix("\n")
+    if not found.url and format != "text":
+        warn("the citation has no address; `phylodb archive configure --url URL` gives it one")
     if json:
-        output.print_json({n: getattr(found, n) for n in ("accession", "version", "citation")})
+        named = {name: getattr(found, name) for name in ("accession", "version", "url")}
+        output.print_json(named | {"citation": citation})
     else:
-        output.print_line(found.citation)
+        print(citation)
 
 
 @reading.command("list")

@@ -36,7 +36,7 @@ def add(
     reason: entry.Reason = None,
     json: options.Json = False,
 ) -> None:
-    """Read NAME as TAXON from now on. What is stored already stays as it is.
+    """Read NAME as TAXON from now on. What is stored keeps its names, and is found under both.
 
     Examples:
       phylodb archive synonyms add X_helleri Xiphophorus_hellerii --reason "Old spelling"

@@ -224,7 +224,13 @@ class Database(Analyses, Admin):
         """The curated entries of this database."""
         from phylodb.store.archive.curation import Archive
 
-        return Archive(self, self.resolve)
+        return Archive(self, self.resolve, _archive_rows_in)
+
+
+def _archive_rows_in(dump: str) -> list[tuple[str, dict[str, Any]]]:
+    from phylodb.store.admin.restore import archive_rows_in
+
+    return archive_rows_in(dump)
 
 
 def _named(connection: Connection, collection: str | None) -> Row[Any] | None:

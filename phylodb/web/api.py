@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Response
 from phylodb.posterior.summary import Summary
 from phylodb.results import as_json
 from phylodb.store.archive.entries import Entry
-from phylodb.store.archive.history import Change
+from phylodb.store.archive.history import EntryChange
 from phylodb.store.collections.catalogue import Collection
 from phylodb.store.search.find import FindResult
 from phylodb.store.search.list import StoredTopology
@@ -50,7 +50,7 @@ def entry(repository: Served, accession: str) -> Response:
     return answer(repository.database.archive.show(accession))
 
 
-@router.get("/entries/{accession}/history", responses=answers(list[Change]))
+@router.get("/entries/{accession}/history", responses=answers(list[EntryChange]))
 def history(repository: Served, accession: str) -> Response:
     """Every change to an entry, oldest first."""
     return answer(repository.database.archive.history(accession))

@@ -3,12 +3,12 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from phylodb.errors import LimitError, ParseError, UsageError, excerpt
+from phylodb.errors import LimitError, NotFoundError, ParseError, UsageError, excerpt
 from phylodb.formats.files.source import Source
 from phylodb.formats.newick.lint import lint_newick
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.formats.reading import chain_of
-from phylodb.identifiers import is_accession
+from phylodb.identifiers import is_accession, key_in
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, normalised
 from phylodb.network.topology import Topology, with_spare_roots
@@ -77,8 +77,10 @@ class Given(NamedTuple):
 
 def stored(database: Database, name: str) -> Given:
     if is_accession(name):
-        entry = database.archive.show(name)
-        return Given(entry.network, entry)
+        # AB000001 may also be the start of a key.
+        with suppress(*[NotFoundError] if key_in(name) else []):
+            entry = database.archive.show(name)
+            return Given(entry.network, entry)
     return Given(database.topology(name).topology)
 
 

@@ -50,12 +50,12 @@ def graphml_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
 
 def _data(values: Attributes, losses: Losses) -> str:
     return "".join(
-        f'<data key="{name}">{_xml_text(value_text(value), losses)}</data>'
+        f'<data key="{name}">{xml_text(value_text(value), losses)}</data>'
         for name, value in values.items()
     )
 
 
-def _xml_text(text: str, losses: Losses) -> str:
+def xml_text(text: str, losses: Losses) -> str:
     text, changed = _NOT_XML.subn(lambda match: ascii(match[0])[1:-1], text)
     if changed:
         losses.report("control characters", "written as escapes such as \\x01")

@@ -1,32 +1,29 @@
 """The archive's part in `db dump`, `db restore`, `db verify` and `db reindex`."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import datetime
-from itertools import groupby, islice
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice, starmap
 from operator import itemgetter
-from typing import Any
 
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import Connection, Table, select
 
-from phylodb.errors import DatabaseError, PhylodbError, excerpt, require_choice
+from phylodb.errors import PhylodbError, excerpt
 from phylodb.network.graph import VIEWS
 from phylodb.store.archive.accessions import Accession
-from phylodb.store.archive.entries import description_in
-from phylodb.store.archive.signature import DERIVED_COLUMNS, Row, checksum_of, portable
-from phylodb.store.archive.submission import Submission
-from phylodb.store.archive.versions import Version, derived_columns
+from phylodb.store.archive.rows import BATCH, insert_rows, unpacked, version_in
+from phylodb.store.archive.signature import Row, checksum_of, portable
+from phylodb.store.archive.versions import derived_columns
 from phylodb.store.archive.words import entry_words
 from phylodb.store.tables.archive import (
     ARCHIVE_TABLES,
     ENTRY_TOPOLOGY,
     entry_retraction,
     entry_version,
+    identity_change,
+    merged_series,
     synonym_change,
 )
 from phylodb.store.tables.schema import topology
-
-_BATCH = 200
-_TABLES = {table.name: table for table in ARCHIVE_TABLES}
 
 
 def dumped_rows(connection: Connection) -> Iterator[tuple[str, Row]]:
@@ -38,14 +35,9 @@ def dumped_rows(connection: Connection) -> Iterator[tuple[str, Row]]:
 
 def restore_rows(connection: Connection, rows: Iterable[tuple[str, Row]]) -> None:
     """The inverse of `dumped_rows`. Checksums are kept, so earlier damage stays visible."""
-    for name, group in groupby(rows, key=itemgetter(0)):
-        require_choice("table", name, _TABLES)
-        table, pending = _TABLES[name], map(itemgetter(1), group)
-        while batch := [_unpacked(table, row) for row in islice(pending, _BATCH)]:
-            if table is entry_version:
-                derived = derived_columns(connection, list(map(_version, batch)))
-                batch = [row | more for row, more in zip(batch, derived)]
-            connection.execute(table.insert(), batch)
+    for table, group in groupby(starmap(unpacked, rows), key=itemgetter(0)):
+        while batch := [row for _, row in islice(group, BATCH)]:
+            insert_rows(connection, table, batch)
 
 
 def archive_faults(connection: Connection) -> Iterator[str]:
@@ -64,40 +56,30 @@ def reindex_archive(connection: Connection) -> None:
     """Derive topologies and search words again. A damaged version is left as it is."""
     for batch in _batches(connection, entry_version):
         intact = [row for row in batch if checksum_of(row) == row["checksum"]]
-        for row, derived in zip(intact, derived_columns(connection, list(map(_version, intact)))):
+        for row, derived in zip(intact, derived_columns(connection, list(map(version_in, intact)))):
             if not derived.items() <= row.items():
                 same = (column == row[column.name] for column in entry_version.primary_key)
                 connection.execute(entry_version.update().where(*same).values(derived))
 
 
 def _batches(connection: Connection, table: Table) -> Iterator[list[Row]]:
-    query = select(table).order_by(*table.primary_key).execution_options(yield_per=_BATCH)
+    query = select(table).order_by(*table.primary_key).execution_options(yield_per=BATCH)
     with connection.execute(query) as result:
         for batch in result.mappings().partitions():
             yield list(map(dict, batch))
 
 
-def _unpacked(table: Table, row: Row) -> Row:
-    if row.keys() != set(table.c.keys()).difference(DERIVED_COLUMNS):
-        raise DatabaseError(f"a row of {table.name} does not have that table's columns")
-    return row | {"time": datetime.fromisoformat(row["time"])}
-
-
-def _version(row: Mapping[str, Any]) -> Version:
-    submission = Submission(row["deposited"], row["newick"], row["view"], row["form"])
-    return Version(Accession(row["number"], row["version"]), submission, description_in(row))
-
-
 def _name(table: Table, row: Row) -> str:
     if table is synonym_change:
         return f"synonym {excerpt(row['name'])} (change {row['number']})"
-    accession = Accession(row["number"], row.get("version"))
-    return f"entry {accession}" if table is entry_version else f"retraction of {accession}"
+    if table not in (entry_version, entry_retraction):
+        return f"{table.name.replace('_', ' ')} {row['number']}"
+    return f"{'entry' if table is entry_version else 'retraction of'} {Accession.of(row)}"
 
 
 def _stale(connection: Connection, row: Row) -> Iterator[str]:
     try:
-        version = _version(row)
+        version = version_in(row)
         topologies = version.submission.topologies
         words = entry_words(version.description, version.submission.network.taxa)
     except (PhylodbError, TypeError, AttributeError) as error:
@@ -114,18 +96,23 @@ def _stale(connection: Connection, row: Row) -> Iterator[str]:
 
 
 def _gaps(connection: Connection) -> Iterator[str]:
-    """Entries, versions and changes of synonyms are each numbered from 1 without a gap."""
-    query = select(entry_version.c.number, func.array_agg(entry_version.c.version))
-    versions = {row[0]: row[1] for row in connection.execute(query.group_by("number"))}
-    retracted = set(connection.scalars(select(entry_retraction.c.number)))
-    for number in sorted({*_gap_starts(versions), *retracted.difference(versions)}):
-        yield f"entry {Accession(number)} is missing"
-    for number in sorted(versions):
-        yield from (
-            f"entry {Accession(number, v)} is missing" for v in _gap_starts(versions[number])
-        )
-    for number in _gap_starts(connection.scalars(select(synonym_change.c.number))):
-        yield f"synonym change {number} is missing"
+    """Each prefix's entries, their versions and other changes are numbered from 1 without a gap."""
+    series: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for prefix, number, version in connection.execute(select(*entry_version.primary_key)):
+        series[prefix][number].append(version)
+    missing = {
+        Accession(prefix, number)
+        for prefix, number in connection.execute(select(*entry_retraction.primary_key))
+        if number not in series[prefix]
+    }
+    for prefix, entries in series.items():
+        missing.update(Accession(prefix, number) for number in _gap_starts(entries))
+        for number, versions in entries.items():
+            missing.update(Accession(prefix, number, each) for each in _gap_starts(versions))
+    yield from (f"entry {accession} is missing" for accession in sorted(map(str, missing)))
+    for table in (synonym_change, identity_change, merged_series):
+        for number in _gap_starts(connection.scalars(select(table.c.number))):
+            yield f"{table.name.replace('_', ' ')} {number} is missing"
 
 
 def _gap_starts(numbers: Iterable[int]) -> list[int]:

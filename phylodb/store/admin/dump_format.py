@@ -18,7 +18,7 @@ from typing import IO, Any
 from phylodb.errors import DatabaseError, TooNewError
 from phylodb.version import __version__
 
-FORMAT, VERSION = "phylodb-dump", 1
+FORMAT, VERSION = "phylodb-dump", 2
 
 _MEMBER_BYTES = 2**20
 _COMPRESSORS = 4
@@ -109,10 +109,10 @@ class DumpReader:
             raise DatabaseError(
                 f"{self._file} is not a dump made by `phylodb db dump`, or its start is damaged"
             )
-        if header.get("version") != VERSION:
+        if header.get("version") not in range(1, VERSION + 1):
             raise TooNewError(
                 f"{self._file} has dump format {header.get('version')!r}, and phylodb "
-                f"{__version__} reads format {VERSION}; install a newer phylodb"
+                f"{__version__} reads up to {VERSION}; install a newer phylodb"
             )
         self._digest.update(line)
         try:

@@ -12,7 +12,15 @@ from typing import IO, Any
 
 from sqlalchemy import Connection, Table, exists, insert, select, text, update
 
-from phylodb.errors import ConflictError, ParseError, PhylodbError, UsageError, excerpt, warn
+from phylodb.errors import (
+    ConflictError,
+    DatabaseError,
+    ParseError,
+    PhylodbError,
+    UsageError,
+    excerpt,
+    warn,
+)
 from phylodb.formats.records import Chain, Record
 from phylodb.parallel.workers import Workers
 from phylodb.samples.canonicalise import Progress
@@ -65,6 +73,18 @@ def restore(
     for message in restorer.warnings:
         warn(message)
     return replace(reader.snapshot, collections=collections, samples=samples, entries=entries)
+
+
+def archive_rows_in(file: str) -> list[tuple[str, dict[str, Any]]]:
+    """The archive's part of a dump that is whole, for `archive merge`."""
+    tables = {table.name for table in ARCHIVE_TABLES}
+    try:
+        with _opened(file) as stream:
+            items = DumpReader(stream, "standard input" if file == "-" else file).items
+            lines = (line for item in items if isinstance(item, dict) for line in item.items())
+            return [(name, row) for name, row in lines if name in tables]
+    except DamagedDumpError as error:
+        raise DatabaseError(str(error).replace("was restored", "was merged")) from None
 
 
 def _opened(file: str) -> AbstractContextManager[IO[bytes]]:

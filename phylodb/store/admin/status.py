@@ -11,7 +11,7 @@ from phylodb.store.postgres.transactions import Transactions
 
 _CONTENTS = """
     SELECT (SELECT count(*) FROM collection), (SELECT coalesce(sum(samples), 0)::bigint FROM chain),
-        (SELECT count(DISTINCT number) FROM entry_version)
+        (SELECT count(DISTINCT (prefix, number)) FROM entry_version)
 """
 _SERVER = """
     SELECT split_part(current_setting('server_version'), ' ', 1),

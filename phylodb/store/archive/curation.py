@@ -17,10 +17,19 @@ from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.deposit import Deposit, Manifest
 from phylodb.store.archive.description import Description, Details
 from phylodb.store.archive.entries import Entry, description_in, load_entry
-from phylodb.store.archive.history import Change, entry_history, overwritten
+from phylodb.store.archive.history import EntryChange, entry_history, overwritten
+from phylodb.store.archive.identity import (
+    ArchiveIdentity,
+    changed_identity,
+    next_accession,
+    own_identity,
+    require_at_home,
+    store_identity,
+)
+from phylodb.store.archive.merge import MergeResult, OtherArchive
 from phylodb.store.archive.promotion import promoted
 from phylodb.store.archive.search import Filters, search_entries
-from phylodb.store.archive.signature import Signature, next_number
+from phylodb.store.archive.signature import Row, Signature, append
 from phylodb.store.archive.submission import Submission, submitted
 from phylodb.store.archive.versions import (
     Version,
@@ -29,7 +38,7 @@ from phylodb.store.archive.versions import (
     warn_of_similar_taxa,
 )
 from phylodb.store.postgres.transactions import Transactions
-from phylodb.store.tables.archive import entry_retraction, entry_version
+from phylodb.store.tables.archive import entry_retraction
 from phylodb.store.tables.synonyms import Synonym, current_synonyms, synonym_history, synonym_map
 
 
@@ -40,8 +49,57 @@ class Archive:
     and a `reason`. `**details` are authors, year, doi, method, licence, tags, notes and metadata.
     """
 
-    def __init__(self, database: Transactions, resolve: Callable[[str], Network]) -> None:
-        self._database, self._resolve = database, resolve
+    def __init__(
+        self,
+        database: Transactions,
+        resolve: Callable[[str], Network],
+        read_dump: Callable[[str], Iterable[tuple[str, Row]]],
+    ) -> None:
+        self._database, self._resolve, self._read_dump = database, resolve, read_dump
+
+    def configure(
+        self,
+        *,
+        name: str | None = None,
+        prefix: str | None = None,
+        url: str | None = None,
+        publisher: str | None = None,
+        curator: str | None = None,
+        reason: str | None = None,
+    ) -> ArchiveIdentity:
+        """Change the archive's identity, and return it. What is not given is kept; "" clears.
+
+        `name` and `publisher` appear in citations and on the site, whose address is `url`. Later
+        accessions start with `prefix`; existing ones never change. `curator` and `reason` sign it.
+        """
+        changes = {"name": name, "prefix": prefix, "url": url, "publisher": publisher}
+        if all(value is None for value in changes.values()):
+            with self._database.reading() as connection:
+                return own_identity(connection)
+        signature = Signature.of(curator, reason or "configured")
+        with self._database.writing() as connection:
+            identity = changed_identity(own_identity(connection), **changes)
+            store_identity(connection, identity, signature)
+            return identity
+
+    def merge(
+        self,
+        dump: str | os.PathLike[str],
+        *,
+        prefix: str | Mapping[str, str] | None = None,
+        dry_run: bool = False,
+        curator: str | None = None,
+        reason: str | None = None,
+    ) -> MergeResult:
+        """Bring in what is new among the entries of another archive's `dump`, whole or not at all.
+
+        `prefix` replaces PN in their accessions, or maps old prefixes to new. `dry_run` only
+        checks. `curator` and `reason` sign the record of where they came from.
+        """
+        signature = Signature.of(curator, reason or "merged")
+        other = OtherArchive(os.fspath(dump), self._read_dump(os.fspath(dump)))
+        with self._database.reading() if dry_run else self._database.writing() as connection:
+            return other.merge(connection, prefix, signature, dry_run)
 
     def add(
         self,
@@ -98,7 +156,7 @@ class Archive:
         curator: str | None = None,
         reason: str | None = None,
     ) -> Deposit:
-        """An entry for each row of a CSV or TSV file, or none if any row is faulty."""
+        """An entry for each row of a CSV, TSV or .xlsx file, or none if any row is faulty."""
         signature = Signature.of(curator, reason or "deposited from a manifest")
         rows = Manifest(manifest, view, chosen_form(pop_bubbles, as_written))
         with self._database.reading() if dry_run else self._database.writing() as connection:
@@ -125,9 +183,9 @@ class Archive:
         """
         signature = Signature.of(curator, reason)
         replacement = None if network is None else self._submitted(network)
-        number, seen = parse_accession(accession)
+        named = parse_accession(accession)
         with self._database.writing() as connection:
-            old = _latest(connection, Accession(number, seen))
+            old = _latest(connection, named)
             kept = Submission(old.deposited, old.newick, old.view, old.form, old.provenance)
             keeps_form = pop_bubbles is None and as_written is None
             form = old.form if keeps_form else chosen_form(bool(pop_bubbles), bool(as_written))
@@ -136,7 +194,7 @@ class Archive:
             submission = replacement.renamed(synonym_map(connection)) if replacement else kept
             before = description_in(vars(old))
             version = Version(
-                Accession(number, old.version + 1),
+                named._replace(version=old.version + 1),
                 submission.seen_as(view, form),
                 before.updated(title, **details),
             )
@@ -144,7 +202,7 @@ class Archive:
                 raise UsageError(f"the revision would change nothing in {old.versioned}")
             is_vetted = allow_duplicate or version.submission.key == old.key
             revised = _stored(connection, version, signature, allow_duplicate=is_vetted)
-            if seen is None:
+            if named.version is None:
                 _guard_earlier_revisions(connection, old, signature)
             return revised
 
@@ -153,8 +211,8 @@ class Archive:
         signature, named = Signature.of(curator, reason), parse_accession(accession)
         with self._database.writing() as connection:
             _latest(connection, named)
-            tombstone = signature.on(connection, {"number": named.number})
-            connection.execute(entry_retraction.insert(), tombstone)
+            tombstone = signature.on(connection, {"prefix": named.prefix, "number": named.number})
+            append(connection, entry_retraction, tombstone)
             return load_entry(connection, accession)
 
     def show(self, accession: str) -> Entry:
@@ -162,7 +220,19 @@ class Archive:
         with self._database.reading() as connection:
             return load_entry(connection, accession)
 
-    def history(self, accession: str) -> tuple[Change, ...]:
+    def cite(self, accession: str, format: str = "text") -> str:
+        """A citation of the version that `accession` names, else the latest, as a file's text.
+
+        `format` is text, bibtex, csl-json, ris or datacite.
+        """
+        from phylodb.store.archive.references import reference
+
+        entry = self.show(accession)
+        if entry.retraction:
+            warn(f"{entry.accession} is retracted: {entry.retraction.reason}")
+        return reference(entry, format)
+
+    def history(self, accession: str) -> tuple[EntryChange, ...]:
         """Every change to the entry, oldest first."""
         with self._database.reading() as connection:
             return entry_history(connection, accession)
@@ -218,7 +288,7 @@ class Archive:
         allow_duplicate: bool,
     ) -> Entry:
         with self._database.writing() as connection:
-            accession = Accession(next_number(connection, entry_version), 1)
+            accession = next_accession(connection)
             renamed = submission.renamed(synonym_map(connection))
             version = Version(accession, renamed, description)
             return _stored(connection, version, signature, allow_duplicate)
@@ -254,6 +324,7 @@ def _guard_earlier_revisions(connection: Connection, old: Entry, signature: Sign
 def _latest(connection: Connection, seen: Accession) -> Entry:
     """The entry, if it is still as the curator saw it."""
     entry = load_entry(connection, str(seen))
+    require_at_home(connection, seen)
     if tombstone := entry.retraction:
         raise ConflictError(
             f"{entry.accession} was retracted by {tombstone.curator} and cannot be changed: "

@@ -13,10 +13,10 @@ from phylodb.errors import ConflictError, PhylodbError, UsageError, warn
 from phylodb.formats.files.source import Source
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
-from phylodb.store.archive.accessions import Accession
 from phylodb.store.archive.description import Description
+from phylodb.store.archive.identity import next_accession
 from phylodb.store.archive.manifest import ManifestRow, manifest_rows
-from phylodb.store.archive.signature import Signature, next_number
+from phylodb.store.archive.signature import Signature
 from phylodb.store.archive.submission import Submission, submitted
 from phylodb.store.archive.versions import (
     Version,
@@ -24,7 +24,6 @@ from phylodb.store.archive.versions import (
     store_versions,
     warn_of_similar_taxa,
 )
-from phylodb.store.tables.archive import entry_version
 from phylodb.store.tables.synonyms import synonym_map
 
 _MOST_FAULTS_LISTED = 50
@@ -43,6 +42,8 @@ class DepositedRow:
 
 @dataclass(frozen=True)
 class Deposit:
+    """The entries that a manifest gave, or in a dry run would give."""
+
     dry_run: bool
     entries: tuple[DepositedRow, ...]
 
@@ -69,7 +70,7 @@ class Manifest:
         rows = (
             DepositedRow(
                 line,
-                None if dry_run else str(Accession(version.accession.number)),
+                None if dry_run else str(version.accession.bare),
                 version.submission.key,
                 version.submission.view,
                 version.description.title,
@@ -104,10 +105,12 @@ class Manifest:
     ) -> dict[int, Version]:
         versions: dict[int, Version] = {}
         first_line: dict[str, int] = {}
-        rows = enumerate(self._rows.items(), next_number(connection, entry_version))
+        start = next_accession(connection)
+        rows = enumerate(self._rows.items(), start.number)
         for number, (line, (submission, description)) in rows:
             with self._noting_fault(line):
-                version = Version(Accession(number, 1), submission.renamed(synonyms), description)
+                accession = start._replace(number=number)
+                version = Version(accession, submission.renamed(synonyms), description)
                 first = first_line.setdefault(version.submission.key, line)
                 if not allow_duplicate:
                     require_new(connection, version)

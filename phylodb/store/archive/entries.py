@@ -5,16 +5,18 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, func, select
+from sqlalchemy import ColumnElement, Connection, Row, Select, and_, func, select
 
 from phylodb.errors import NotFoundError, warn
 from phylodb.formats.newick.parser import parse_newick
+from phylodb.identifiers import is_accession, key_in
 from phylodb.network.classes import Classification
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.citation import citation
 from phylodb.store.archive.description import Description
+from phylodb.store.archive.identity import ArchiveIdentity, Homes
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.archive import (
     ENTRY_TOPOLOGY,
@@ -22,12 +24,15 @@ from phylodb.store.tables.archive import (
     OWN_TOPOLOGY,
     entry_retraction,
     entry_version,
+    same_entry,
 )
 from phylodb.store.tables.schema import taxon_set, topology
 
 
 @dataclass(frozen=True)
 class Retraction:
+    """Who withdrew an entry, when and why."""
+
     curator: str
     time: datetime
     reason: str
@@ -39,6 +44,7 @@ class Entry:
 
     `deposited` is the text that was handed in, and `newick` the same network with synonyms
     applied. `curator`, `time` and `reason` are this version's; a retraction is the whole entry's.
+    `home` is the archive that issued it, and `url` this version's page, if it has one.
     """
 
     accession: str
@@ -68,6 +74,8 @@ class Entry:
     reason: str
     retraction: Retraction | None
     citation: str
+    url: str | None
+    home: ArchiveIdentity
 
     @property
     def versioned(self) -> str:
@@ -93,9 +101,7 @@ def description_in(row: Mapping[Any, Any]) -> Description:
 
 
 _sibling = entry_version.alias("sibling")
-_latest_version = select(func.max(_sibling.c.version)).where(
-    _sibling.c.number == entry_version.c.number
-)
+_latest_version = select(func.max(_sibling.c.version)).where(same_entry(_sibling))
 # Every version of every entry, with its topology in its own view.
 VERSIONS = (
     select(
@@ -113,31 +119,44 @@ VERSIONS = (
     .select_from(entry_version)
     .join(topology, topology.c.id == OWN_TOPOLOGY)
     .join(taxon_set, taxon_set.c.id == topology.c.taxon_set_id)
-    .outerjoin(entry_retraction, entry_retraction.c.number == entry_version.c.number)
+    .outerjoin(entry_retraction, same_entry(entry_retraction))
 )
 
 
 def selected_entries(connection: Connection, query: Select[*tuple[Any, ...]]) -> tuple[Entry, ...]:
     """The entries of a narrowing of VERSIONS: in its order, then by accession and version."""
-    rows = connection.execute(query.order_by(entry_version.c.number, entry_version.c.version))
-    return tuple(map(_entry, rows))
+    rows = connection.execute(query.order_by(*entry_version.primary_key))
+    homes = Homes.of(connection)
+    return tuple(_entry(row, homes) for row in rows)
+
+
+def of_entry(accession: Accession) -> ColumnElement[bool]:
+    columns = entry_version.c
+    return and_(columns.prefix == accession.prefix, columns.number == accession.number)
+
+
+def names_entry(connection: Connection, text: str) -> bool:
+    """AB000001 could also be the start of a key. It is an accession if the archive has it."""
+    if not (is_accession(text) and key_in(text)):
+        return is_accession(text)
+    prefix, number, _ = parse_accession(text)
+    query = "SELECT FROM entry_version WHERE prefix = %s AND number = %s"
+    return bool(bulk.probe(connection, query, prefix, number))
 
 
 def load_entry(connection: Connection, accession: str) -> Entry:
     """The version that is named, else the latest."""
-    number, version = parse_accession(accession)
-    latest = connection.scalar(
-        select(func.max(entry_version.c.version)).where(entry_version.c.number == number)
-    )
+    named = parse_accession(accession)
+    latest = connection.scalar(select(func.max(entry_version.c.version)).where(of_entry(named)))
     if latest is None:
-        raise NotFoundError(f"the archive has no entry {Accession(number)}")
-    wanted = latest if version is None else version
-    query = VERSIONS.where(entry_version.c.number == number, entry_version.c.version == wanted)
+        raise NotFoundError(f"the archive has no entry {named.bare}")
+    wanted = latest if named.version is None else named.version
+    query = VERSIONS.where(of_entry(named), entry_version.c.version == wanted)
     for entry in selected_entries(connection, query):
         return entry
     if 1 <= wanted <= latest:
-        raise NotFoundError(f"{Accession(number, wanted)} is damaged; run `phylodb db verify`")
-    raise NotFoundError(f"{Accession(number)} has no version {wanted}; its latest is {latest}")
+        raise NotFoundError(f"{named.bare}.{wanted} is damaged; run `phylodb db verify`")
+    raise NotFoundError(f"{named.bare} has no version {wanted}; its latest is {latest}")
 
 
 def entry_network(connection: Connection, accession: str) -> Network:
@@ -163,11 +182,11 @@ def accessions_by_topology(
     found: dict[int, list[str]] = {}
     if not _ever_deposited(connection, view, topology_ids):
         return found
-    query = select(ENTRY_TOPOLOGY[view], entry_version.c.number).where(
+    query = select(ENTRY_TOPOLOGY[view], entry_version.c.prefix, entry_version.c.number).where(
         IS_LIVE, ENTRY_TOPOLOGY[view] == func.any(list(topology_ids))
     )
-    for topology_id, number in connection.execute(query.order_by("number")):
-        found.setdefault(topology_id, []).append(str(Accession(number)))
+    for topology_id, *accession in connection.execute(query.order_by("prefix", "number")):
+        found.setdefault(topology_id, []).append(str(Accession(*accession)))
     return found
 
 
@@ -177,13 +196,14 @@ def _ever_deposited(connection: Connection, view: View, topology_ids: Collection
     return bool(bulk.probe(connection, query, bulk.array(topology_ids)))
 
 
-def _entry(row: Row[*tuple[Any, ...]]) -> Entry:
-    description = description_in(row._mapping)
+def _entry(row: Row[*tuple[Any, ...]], homes: Homes) -> Entry:
+    accession, description = Accession.of(row._mapping), description_in(row._mapping)
+    home, url = homes.home(accession.prefix), homes.address(accession)
     retraction = None
     if row.retracted_at is not None:
         retraction = Retraction(row.retracted_by, row.retracted_at, row.retracted_for)
     return Entry(
-        accession=str(Accession(row.number)),
+        accession=str(accession.bare),
         version=row.version,
         latest_version=row.latest_version,
         key=row.key.hex,
@@ -201,7 +221,7 @@ def _entry(row: Row[*tuple[Any, ...]]) -> Entry:
         time=row.time,
         reason=row.reason,
         retraction=retraction,
-        citation=citation(
-            description, Accession(row.number, row.version), row.key.hex, retraction is not None
-        ),
+        citation=citation(description, accession, row.key.hex, bool(retraction), home, url),
+        url=url,
+        home=home,
     )

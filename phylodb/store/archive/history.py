@@ -1,5 +1,6 @@
 """What happened to an entry, change by change, and whose change a revision undoes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 from itertools import pairwise
@@ -10,14 +11,13 @@ from sqlalchemy import Connection
 from phylodb.errors import excerpt
 from phylodb.store.archive.accessions import parse_accession
 from phylodb.store.archive.description import Description
-from phylodb.store.archive.entries import VERSIONS, Entry, load_entry, selected_entries
-from phylodb.store.tables.archive import entry_version
+from phylodb.store.archive.entries import VERSIONS, Entry, load_entry, of_entry, selected_entries
 
 _COMPARED = ("newick", "key", "view", "form", *(field.name for field in fields(Description)))
 
 
 @dataclass(frozen=True)
-class Change:
+class EntryChange:
     """`changed` names the fields of `Entry` that a revision changed."""
 
     accession: str
@@ -29,13 +29,18 @@ class Change:
     changed: tuple[str, ...] = ()
 
 
-def entry_history(connection: Connection, accession: str) -> tuple[Change, ...]:
-    entry = load_entry(connection, accession)
-    versions = _versions(connection, accession)
+def entry_history(connection: Connection, accession: str) -> tuple[EntryChange, ...]:
+    load_entry(connection, accession)
+    return changes_in(_versions(connection, accession))
+
+
+def changes_in(versions: Sequence[Entry]) -> tuple[EntryChange, ...]:
+    """Of all the versions of one entry, oldest first."""
+    entry = versions[-1]
     changes = list(map(_change, (None, *versions), versions))
     if tombstone := entry.retraction:
         changes.append(
-            Change(entry.accession, entry.latest_version, "retracted", **vars(tombstone))
+            EntryChange(entry.accession, entry.latest_version, "retracted", **vars(tombstone))
         )
     return tuple(changes)
 
@@ -51,7 +56,7 @@ def overwritten(connection: Connection, accession: str) -> dict[str, Entry]:
 
 
 def _versions(connection: Connection, accession: str) -> tuple[Entry, ...]:
-    query = VERSIONS.where(entry_version.c.number == parse_accession(accession).number)
+    query = VERSIONS.where(of_entry(parse_accession(accession)))
     return selected_entries(connection, query)
 
 
@@ -68,9 +73,9 @@ def _parts(entry: Entry) -> dict[str, object]:
     return parts | {"network": (entry.newick, entry.view, entry.form)}
 
 
-def _change(before: Entry | None, after: Entry) -> Change:
+def _change(before: Entry | None, after: Entry) -> EntryChange:
     changed = (n for n in _COMPARED if before and getattr(before, n) != getattr(after, n))
-    return Change(
+    return EntryChange(
         after.accession,
         after.version,
         "revised" if before else "added",

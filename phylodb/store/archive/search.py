@@ -10,13 +10,14 @@ from phylodb.network.classes import BIT, CLASSES
 from phylodb.network.graph import taxon_name
 from phylodb.store.archive.description import bare_doi, storable, tag_list, year_number
 from phylodb.store.archive.entries import VERSIONS, Entry, selected_entries
-from phylodb.store.archive.words import search_expression
+from phylodb.store.archive.words import folded, search_expression
 from phylodb.store.tables.archive import IS_LATEST, IS_LIVE, entry_version
 from phylodb.store.tables.schema import taxon_set, topology
-from phylodb.store.tables.synonyms import synonym_map
+from phylodb.store.tables.synonyms import other_names
 
 _ENGLISH: ColumnElement[str] = literal_column("'english'")
 _MOST_QUERY_CHARACTERS = 2_000
+_MOST_NAMES_REWRITTEN = 5
 
 
 class Filters(TypedDict, total=False):
@@ -65,18 +66,32 @@ def _with_words(
     wanted = func.websearch_to_tsquery(_ENGLISH, search_expression(words))
     if not connection.scalar(func.numnode(wanted).select()):
         warn("the search has only punctuation or very common words, which match nothing")
+    wanted = _under_all_names(connection, wanted, folded(words))
     vector = func.to_tsvector(_ENGLISH, entry_version.c.words)
     return query.where(vector.bool_op("@@")(wanted)).order_by(func.ts_rank(vector, wanted).desc())
 
 
+def _under_all_names(connection: Connection, wanted: Any, words: str) -> Any:
+    """Where the words hold a taxon's name, as a phrase or not, its other names will do too."""
+    named = [
+        (n, names)
+        for n, names in other_names(connection).items()
+        if f" {folded(n)} " in f" {words} "
+    ]
+    for name, names in sorted(named, key=lambda each: each[0])[:_MOST_NAMES_REWRITTEN]:
+        spelt = " or ".join(f'"{folded(each)}"' for each in sorted(names))
+        any_name = func.websearch_to_tsquery(_ENGLISH, spelt)
+        for written in (func.phraseto_tsquery, func.plainto_tsquery):
+            wanted = func.ts_rewrite(wanted, written(_ENGLISH, folded(name)), any_name)
+    return wanted
+
+
 def _taxon_conditions(connection: Connection, taxa: list[str]) -> Iterable[ColumnElement[bool]]:
     """A taxon is found under any of its names: an entry may be older than a synonym."""
-    synonyms = synonym_map(connection) if taxa else {}
+    names = other_names(connection) if taxa else {}
     for given in taxa:
         name = taxon_name(storable("a taxon", given))
-        accepted = synonyms.get(name, name)
-        names = [accepted, *(other for other, taxon in synonyms.items() if taxon == accepted)]
-        yield taxon_set.c.taxa.overlap(names)
+        yield taxon_set.c.taxa.overlap(sorted(names.get(name, [name])))
 
 
 def _several(names: str | Iterable[str] | None) -> list[str]:

@@ -3,15 +3,16 @@
 import getpass
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from phylodb.errors import UsageError
+from phylodb.identifiers import FIRST_PREFIX
 from phylodb.store.archive.description import required
 
 DERIVED_COLUMNS = ("rooted_id", "semidirected_id", "words")
@@ -48,12 +49,21 @@ def portable(row: Mapping[str, Any]) -> Row:
     """A row as JSON values, without what can be derived from it."""
     time: datetime = row["time"]
     kept = {str(name): value for name, value in row.items() if name not in DERIVED_COLUMNS}
+    # Rows from before there were prefixes keep their checksums.
+    if kept.get("prefix") == FIRST_PREFIX:
+        del kept["prefix"]
     return kept | {"time": time.astimezone(UTC).isoformat(timespec="microseconds")}
 
 
-def next_number(connection: Connection, table: Table) -> int:
+def next_number(connection: Connection, table: Table, *among: ColumnElement[bool]) -> int:
     """Safe only under the writers' lock."""
-    return int(connection.scalar(select(func.max(table.c.number))) or 0) + 1
+    return int(connection.scalar(select(func.max(table.c.number)).where(*among)) or 0) + 1
+
+
+def append(connection: Connection, table: Table, rows: Sequence[Row]) -> None:
+    """The one way in which signed rows enter the archive's tables."""
+    if rows:
+        connection.execute(table.insert(), rows)
 
 
 def _login_name() -> str:

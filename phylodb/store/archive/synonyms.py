@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
-from phylodb.errors import ConflictError, NotFoundError, UsageError, excerpt, some_of, warn
+from phylodb.errors import ConflictError, NotFoundError, UsageError, excerpt, some_of
 from phylodb.network.graph import taxon_name
 from phylodb.store.archive.description import required
-from phylodb.store.archive.signature import Signature, next_number
+from phylodb.store.archive.signature import Signature, append, next_number
 from phylodb.store.tables.archive import synonym_change
-from phylodb.store.tables.schema import taxon_set
 from phylodb.store.tables.synonyms import (
     SYNONYM_FIELDS,
     Synonym,
@@ -34,12 +33,6 @@ def add_synonyms(
             raise ConflictError(f"{excerpt(taxon)} is itself a synonym of {excerpt(name)}")
         if name not in steps:
             steps[name] = fresh[name] = taxon
-    stored = select(func.unnest(taxon_set.c.taxa)).where(taxon_set.c.taxa.overlap(list(fresh)))
-    if in_use := fresh.keys() & set(connection.scalars(stored.distinct())):
-        warn(
-            f"networks that are already stored keep {some_of(in_use)}, and will not match new "
-            "ones until they are imported or revised again"
-        )
     return _record(connection, fresh, signature)
 
 
@@ -55,10 +48,9 @@ def remove_synonyms(
 def _record(
     connection: Connection, changes: Mapping[str, str | None], signature: Signature
 ) -> tuple[Synonym, ...]:
-    numbered = enumerate(changes.items(), next_number(connection, synonym_change))
+    first = next_number(connection, synonym_change)
+    numbered = enumerate(changes.items(), first)
     rows = [{"number": number, "name": name, "taxon": taxon} for number, (name, taxon) in numbered]
-    if not rows:
-        return ()
-    statement = synonym_change.insert().returning(*SYNONYM_FIELDS, sort_by_parameter_order=True)
-    recorded = connection.execute(statement, signature.on(connection, *rows))
-    return tuple(Synonym(*row) for row in recorded)
+    append(connection, synonym_change, signature.on(connection, *rows))
+    query = select(*SYNONYM_FIELDS).where(synonym_change.c.number >= first)
+    return tuple(Synonym(*row) for row in connection.execute(query.order_by("number")))

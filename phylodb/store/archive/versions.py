@@ -10,21 +10,21 @@ from phylodb.formats.taxon_names import warn_of_similar_names
 from phylodb.network.graph import VIEWS
 from phylodb.store.archive.accessions import Accession
 from phylodb.store.archive.description import Description
-from phylodb.store.archive.signature import Row, Signature
+from phylodb.store.archive.signature import Row, Signature, append
 from phylodb.store.archive.submission import Submission
 from phylodb.store.archive.words import entry_words
 from phylodb.store.index.segments import catch_up
 from phylodb.store.tables.archive import ENTRY_TOPOLOGY, IS_LIVE, OWN_TOPOLOGY, entry_version
 from phylodb.store.tables.schema import topology
+from phylodb.store.tables.synonyms import respelt, spellings
 from phylodb.store.tables.topologies import TopologyWriter, stored_taxa, topology_rows
 
 _unrooted = topology.alias("unrooted")
 _SAME_BUT_FOR_ROOT = (
-    select(entry_version.c.number, entry_version.c.view, topology.c.key)
+    select(*entry_version.c["prefix", "number", "view"], topology.c.key)
     .join_from(entry_version, topology, topology.c.id == OWN_TOPOLOGY)
     .join(_unrooted, _unrooted.c.id == entry_version.c.semidirected_id)
-    .where(_unrooted.c.key == bindparam("key"), entry_version.c.number != bindparam("own"), IS_LIVE)
-    .order_by(entry_version.c.number)
+    .where(_unrooted.c.key == bindparam("key"), IS_LIVE)
 )
 
 
@@ -37,15 +37,30 @@ class Version:
 
 def require_new(connection: Connection, version: Version) -> None:
     """Refuse a topology that another entry has now; point out one that differs only in view."""
-    submission = version.submission
-    wanted = {"key": submission.topologies["semidirected"].key, "own": version.accession.number}
-    related = connection.execute(_SAME_BUT_FOR_ROOT, wanted).all()
-    if same := [str(Accession(number)) for number, _, key in related if key.hex == submission.key]:
+    same, rerooted = (", ".join(map(str, each)) for each in isomorphic_entries(connection, version))
+    if same:
         raise ConflictError(
-            f"the network is isomorphic to {', '.join(same)}; pass --allow-duplicate to keep both"
+            f"the network is isomorphic to {same}; pass --allow-duplicate to keep both"
         )
-    if others := [str(Accession(number)) for number, view, _ in related if view != submission.view]:
-        warn(f"apart from the root's place, the network is the same as {', '.join(others)}")
+    if rerooted:
+        warn(f"apart from the root's place, the network is the same as {rerooted}")
+
+
+def isomorphic_entries(
+    connection: Connection, version: Version
+) -> tuple[list[Accession], list[Accession]]:
+    """The other entries with its topology, under any synonyms: in its view, and in the other."""
+    submission, same, rerooted = version.submission, [], []
+    for renaming in spellings(connection, submission.network.taxa):
+        keys = {view: respelt(each, renaming).key for view, each in submission.topologies.items()}
+        for row in connection.execute(_SAME_BUT_FOR_ROOT, {"key": keys["semidirected"]}):
+            if (other := Accession(row.prefix, row.number)) == version.accession.bare:
+                continue
+            if row.key.hex == keys[submission.view]:
+                same.append(other)
+            elif row.view != submission.view:
+                rerooted.append(other)
+    return sorted(same), sorted(rerooted)
 
 
 def warn_of_similar_taxa(connection: Connection, versions: Iterable[Version]) -> None:
@@ -61,15 +76,14 @@ def store_versions(
 ) -> None:
     rows = [
         {
-            "number": version.accession.number,
-            "version": version.accession.version,
+            **version.accession._asdict(),
             **{f: getattr(version.submission, f) for f in Submission.__dataclass_fields__},
             **vars(version.description),
         }
         for version in versions
     ]
     signed = zip(signature.on(connection, *rows), derived_columns(connection, versions))
-    connection.execute(entry_version.insert(), [row | derived for row, derived in signed])
+    append(connection, entry_version, [row | derived for row, derived in signed])
 
 
 def derived_columns(connection: Connection, versions: Sequence[Version]) -> list[Row]:

@@ -17,7 +17,7 @@ _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", 
 def entry_words(description: Description, taxa: Iterable[str]) -> str:
     values = vars(description) | {"metadata": None}
     texts = _texts([list(values.values()), list(taxa), sorted(description.metadata.items())])
-    return _folded(" ".join(texts))[:_MOST_CHARACTERS]
+    return folded(" ".join(texts))[:_MOST_CHARACTERS]
 
 
 def search_expression(query: str) -> str:
@@ -26,12 +26,12 @@ def search_expression(query: str) -> str:
     for minus, phrase, word in _TERM.findall(query):
         if word.lower() == "or" and not minus:
             terms.append("or")
-        elif folded := _folded(phrase or word):
-            terms.append(f'{minus}"{folded}"')
+        elif plain := folded(phrase or word):
+            terms.append(f'{minus}"{plain}"')
     return " ".join(terms)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """Plain words, since PostgreSQL would keep paths whole, drop <tags> and tell é from e."""
     letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
     if not letters.isascii():

@@ -15,6 +15,7 @@ from phylodb.results import AboutTopology
 from phylodb.store.archive.entries import Entry, entries_with
 from phylodb.store.postgres import bulk
 from phylodb.store.search.resolve import Query
+from phylodb.store.tables.synonyms import respelt, spellings
 from phylodb.store.tables.tallies import CollectionCount, occurrences_of
 from phylodb.store.tables.topologies import load_topologies, topology_rows
 
@@ -38,7 +39,9 @@ class FindMatch(AboutTopology):
 
 @dataclass(frozen=True)
 class FindResult(AboutTopology):
-    """`found`, `occurrences` and `entries` cover all `matches`; by key there is at most one."""
+    """`found`, `occurrences` and `entries` cover all `matches`; by key there is at most one
+    for each stored spelling of the taxa.
+    """
 
     view: View
     by: By
@@ -85,7 +88,8 @@ def find(
 def _matches(
     connection: Connection, query: Topology, by: By, collection: Row[Any] | None
 ) -> list[FindMatch]:
-    candidates = _candidates(connection, query, by)
+    queries = [respelt(query, renaming) for renaming in spellings(connection, query.taxa)]
+    candidates = {n: t for each in queries for n, t in _candidates(connection, each, by).items()}
     matches = []
     for number, occurrences in occurrences_of(connection, candidates).items():
         topology, entries = candidates[number], []
@@ -94,7 +98,7 @@ def _matches(
         else:
             entries = list(entries_with(connection, query.view, number))
         if occurrences or entries:
-            matches.append(FindMatch(topology, topology == query, occurrences, entries))
+            matches.append(FindMatch(topology, topology in queries, occurrences, entries))
     return sorted(matches, key=lambda match: (not match.isomorphic, match.key))
 
 

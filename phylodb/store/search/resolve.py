@@ -8,13 +8,13 @@ from sqlalchemy import Connection
 
 from phylodb.errors import NotFoundError, UsageError, excerpt
 from phylodb.formats.reading import NetworkLike, networks_from
-from phylodb.identifiers import KEY_DIGITS, SHORTEST_KEY, is_accession, key_in, names_stored_network
+from phylodb.identifiers import KEY_DIGITS, SHORTEST_KEY, key_in, names_stored_network
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology, topology_of
-from phylodb.store.archive.entries import entry_network, load_entry
+from phylodb.store.archive.entries import entry_network, load_entry, names_entry
 from phylodb.store.postgres import bulk
-from phylodb.store.tables.synonyms import synonym_map
+from phylodb.store.tables.synonyms import spellings, synonym_map
 from phylodb.store.tables.topologies import load_topologies, taxon_set_id
 
 
@@ -69,7 +69,7 @@ def view_of(queries: list[Query]) -> View:
 
 
 def resolved(connection: Connection, name: str) -> Network:
-    if is_accession(name):
+    if names_entry(connection, name):
         return entry_network(connection, name)
     return topology_with_key(connection, name)[1].network()
 
@@ -94,7 +94,7 @@ def topology_with_key(connection: Connection, key: str) -> tuple[int, Topology]:
 
 
 def _stored_query(connection: Connection, name: str) -> Query:
-    if is_accession(name):
+    if names_entry(connection, name):
         return Query(entry_network(connection, name), load_entry(connection, name).form)
     return Query(topology_with_key(connection, name)[1])
 
@@ -102,6 +102,8 @@ def _stored_query(connection: Connection, name: str) -> Query:
 def _with_synonyms(connection: Connection, network: Network, synonyms: dict[str, str]) -> Network:
     """Networks stored before a synonym was declared keep their names, and can still be found."""
     renamed = network.renamed(synonyms)
-    if renamed.taxa == network.taxa or taxon_set_id(connection, renamed.taxa):
+    if not synonyms or taxon_set_id(connection, renamed.taxa):
         return renamed
-    return network if taxon_set_id(connection, network.taxa) else renamed
+    if len(renamed.taxa) < len(network.taxa) and taxon_set_id(connection, network.taxa):
+        return network
+    return renamed.renamed(next(iter(spellings(connection, renamed.taxa)), {}))

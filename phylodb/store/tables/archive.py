@@ -12,8 +12,10 @@ from sqlalchemy import (
     Column,
     ColumnElement,
     DateTime,
+    FromClause,
     Index,
     Integer,
+    PrimaryKeyConstraint,
     Select,
     Table,
     Text,
@@ -25,6 +27,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSON
 
+from phylodb.identifiers import FIRST_PREFIX
 from phylodb.network.graph import View
 from phylodb.store.tables.schema import metadata
 
@@ -39,11 +42,16 @@ def _signature() -> list[Column[str] | Column[datetime]]:
     ]
 
 
+def _prefix() -> Column[str]:
+    """Ordered by bytes, so that accessions have one order on every server."""
+    return Column("prefix", Text(collation="C"), nullable=False, server_default=FIRST_PREFIX)
+
+
 entry_version = Table(
     "entry_version",
     metadata,
-    Column("number", Integer, primary_key=True),
-    Column("version", Integer, primary_key=True),
+    Column("number", Integer),
+    Column("version", Integer),
     Column("deposited", Text, nullable=False),
     # The same network with synonyms applied, in our own extended Newick.
     Column("newick", Text, nullable=False),
@@ -60,10 +68,12 @@ entry_version = Table(
     Column("metadata", JSON, nullable=False),
     Column("provenance", JSON, nullable=False),
     *_signature(),
-    # The last three are derived from the others.
+    # These three are derived from the others.
     Column("rooted_id", BigInteger, nullable=False),
     Column("semidirected_id", BigInteger, nullable=False),
     Column("words", Text, nullable=False),
+    _prefix(),
+    PrimaryKeyConstraint("prefix", "number", "version"),
     Index("entry_by_rooted", "rooted_id"),
     Index("entry_by_semidirected", "semidirected_id"),
     Index("entry_by_words", text("to_tsvector('english', words)"), postgresql_using="gin"),
@@ -72,8 +82,10 @@ entry_version = Table(
 entry_retraction = Table(
     "entry_retraction",
     metadata,
-    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("number", Integer),
     *_signature(),
+    _prefix(),
+    PrimaryKeyConstraint("prefix", "number"),
 )
 
 synonym_change = Table(
@@ -86,19 +98,52 @@ synonym_change = Table(
     *_signature(),
 )
 
-ARCHIVE_TABLES = (entry_version, entry_retraction, synonym_change)
+# The last row holds.
+identity_change = Table(
+    "identity_change",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("name", Text),
+    Column("prefix", Text, nullable=False),
+    Column("url", Text),
+    Column("publisher", Text),
+    *_signature(),
+)
+
+# The home of each prefix that came by a merge. The last row for a prefix holds.
+merged_series = Table(
+    "merged_series",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("prefix", Text, nullable=False),
+    Column("issued_as", Text, nullable=False),
+    Column("name", Text),
+    Column("url", Text),
+    Column("publisher", Text),
+    # The number of the home's own identity_change, or 0.
+    Column("revision", Integer, nullable=False),
+    *_signature(),
+)
+
+ARCHIVE_TABLES = (entry_version, entry_retraction, synonym_change, identity_change, merged_series)
 ENTRY_TOPOLOGY = {
     "rooted": entry_version.c.rooted_id,
     "semidirected": entry_version.c.semidirected_id,
 }
 OWN_TOPOLOGY = case(ENTRY_TOPOLOGY, value=entry_version.c.view)
 
+
+def same_entry(other: FromClause) -> ColumnElement[bool]:
+    """Joins a table's rows to the versions of their entry."""
+    return and_(other.c.prefix == entry_version.c.prefix, other.c.number == entry_version.c.number)
+
+
 _later = entry_version.alias("later")
 IS_LATEST: ColumnElement[bool] = ~exists().where(
-    _later.c.number == entry_version.c.number, _later.c.version > entry_version.c.version
+    same_entry(_later), _later.c.version > entry_version.c.version
 )
 _tombstone = entry_retraction.alias("tombstone")
-IS_LIVE = and_(IS_LATEST, ~exists().where(_tombstone.c.number == entry_version.c.number))
+IS_LIVE = and_(IS_LATEST, ~exists().where(same_entry(_tombstone)))
 
 
 def live_topology_ids(view: View) -> Select[Any]:

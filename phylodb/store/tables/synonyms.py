@@ -1,11 +1,15 @@
-"""Other names for taxa. They are applied on the way in, and change nothing that is stored."""
+"""Other names for taxa. They are applied on the way in, and change nothing that is stored.
 
-from collections.abc import Mapping
+So what was stored before a synonym keeps its spelling, and a query is tried under each spelling.
+"""
+
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import Connection, select
 
+from phylodb.network.topology import Topology, topology_of
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.archive import synonym_change
 
@@ -37,6 +41,43 @@ def synonym_map(connection: Connection) -> dict[str, str]:
     """Each synonym's accepted name, through any chain of synonyms."""
     steps = synonym_steps(connection)
     return {name: followed(name, steps)[-1] for name in steps}
+
+
+def other_names(connection: Connection) -> dict[str, frozenset[str]]:
+    """For each name of a taxon that has several, all of them."""
+    groups: dict[str, set[str]] = {}
+    for name, taxon in synonym_map(connection).items():
+        groups.setdefault(taxon, {taxon}).add(name)
+    return {name: names for names in map(frozenset, groups.values()) for name in names}
+
+
+def spellings(connection: Connection, taxa: Collection[str]) -> list[dict[str, str]]:
+    """How to rename `taxa` into each stored set of the same taxa. No renaming comes first.
+
+    Where no synonym touches them the answer is [{}], whether or not they are stored.
+    """
+    names = other_names(connection)
+    given = {names[name]: name for name in taxa if name in names}
+    plain = [name for name in taxa if name not in names]
+    # Two names of one taxon leave open which leaf is which.
+    if not given or len(given) + len(plain) < len(taxa):
+        return [{}]
+    query = """
+        SELECT taxa FROM taxon_set
+        WHERE cardinality(taxa) = %s AND taxa @> %s::text[] AND taxa && %s::text[] ORDER BY id
+    """
+    found = []
+    for (stored,) in bulk.fetch(connection, query, len(taxa), plain, list(next(iter(given)))):
+        spelt = {names[name]: name for name in stored if name in names}
+        if spelt.keys() == given.keys():
+            found.append({name: spelt[of] for of, name in given.items() if name != spelt[of]})
+    return sorted(found, key=bool)
+
+
+def respelt(topology: Topology, renaming: Mapping[str, str]) -> Topology:
+    if not renaming:
+        return topology
+    return topology_of(topology.network().renamed(renaming), topology.view, "as-written")
 
 
 def synonym_steps(connection: Connection) -> dict[str, str]:

@@ -159,8 +159,8 @@ def test_a_damaged_dump_is_refused_and_leaves_nothing(dumped, empty, tmp_path):
 
 
 def test_a_later_format_is_refused(empty, tmp_path):
-    (tmp_path / "later.gz").write_bytes(sealed([b'{"format":"phylodb-dump","version":2}\n']))
-    with pytest.raises(TooNewError, match=r"format 2.*newer phylodb"):
+    (tmp_path / "later.gz").write_bytes(sealed([b'{"format":"phylodb-dump","version":99}\n']))
+    with pytest.raises(TooNewError, match=r"format 99.*newer phylodb"):
         empty.restore(tmp_path / "later.gz")
 
 

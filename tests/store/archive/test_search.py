@@ -79,8 +79,7 @@ def test_synonyms_apply_on_the_way_in(archive, db):
 
 def test_a_later_synonym_changes_no_entry_until_it_is_revised(archive):
     before = archive.add("(old,b);", title="t")
-    with pytest.warns(PhylodbWarning, match="already stored keep 'old'"):
-        archive.add_synonyms({"old": "a"})
+    archive.add_synonyms({"old": "a"})
     assert archive.list(taxa="a") == archive.list(taxa="old") == (before,)
     assert archive.revise("PN1", "PN1", reason="accepted names").taxa == ("a", "b")
     assert archive.show("PN1.1").key == before.key

@@ -189,12 +189,11 @@ def test_names_like_those_in_the_database_are_warned_of(db):
 
 def test_synonyms_apply_to_later_imports_and_to_queries(db):
     db.import_files("((old,b),c);", "before")
-    with pytest.warns(phylodb.PhylodbWarning, match="already stored"):
-        db.archive.add_synonyms({"old": "new"})
+    db.archive.add_synonyms({"old": "new"})
     assert db.find("((old,b),c);").occurrences[0].collection == "before"
     db.import_files("((old,b),c);", "after")
     assert next(db.networks("after")).taxa == ("b", "c", "new")
-    assert db.find("((old,b),c);").occurrences[0].collection == "after"
+    assert [each.collection for each in db.find("((old,b),c);").occurrences] == ["after", "before"]
 
 
 def test_a_chain_grows_under_its_own_names_whatever_becomes_of_synonyms(db, tmp_path):
