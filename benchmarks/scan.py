@@ -6,21 +6,22 @@ import numpy as np
 
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.topology import topology_of
-from phylodb.representations.graph_arrays import Graphs
-from phylodb.representations.tokens import TOKENS, Hashes, splitmix64
+from phylodb.representations import tokens as hashing
+from phylodb.representations.tokens import Hashes
 from phylodb.store.database import Database
 from phylodb.store.postgres import bulk
 
 # Few enough that a block's intermediate arrays stay in the processor's cache.
 _TOKENS_PER_BLOCK = 50_000
+_ODD_BITS = np.uint64(0x9E3779B97F4A7C15)
 
 
 def token_rows(shapes: Sequence[bytes]) -> Hashes:
     """A row for each shape, with repeats numbered. The shapes have equally many nodes."""
-    rows = np.sort(TOKENS["mu"](Graphs(shapes)).values.reshape(len(shapes), -1))
+    rows = np.sort(hashing.tokens_of("mu", shapes).values.reshape(len(shapes), -1))
     places = np.arange(rows.shape[1], dtype=np.uint64)
     run_starts = np.maximum.accumulate(places * (rows != np.roll(rows, 1, axis=1)), axis=1)
-    return splitmix64(rows + places - run_starts)
+    return rows + (places - run_starts) * _ODD_BITS
 
 
 def tokens_of(texts: Iterable[str]) -> Hashes:

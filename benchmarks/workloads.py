@@ -101,7 +101,7 @@ def _cached(name: str, chunks: Iterable[Chunk]) -> Path:
     if not path.exists():
         CACHE.mkdir(exist_ok=True)
         unfinished = path.with_suffix(f".{os.getpid()}")
-        with Workers() as workers, unfinished.open("w", encoding="ascii") as file:
+        with Workers(processes=True) as workers, unfinished.open("w", encoding="ascii") as file:
             file.writelines(workers.map(_chunk_text, chunks))
         unfinished.replace(path)
     return path

@@ -75,7 +75,7 @@ def matrix(
             f"{len(given):,}; thin or deduplicate them first"
         )
     comparison = chosen_comparison(given, metric, **options)
-    with Workers(jobs, scheduler) as workers:
+    with Workers(jobs, scheduler, processes=True) as workers:
         topologies, distances = comparison.run(given, workers)
     keys = tuple(topology.key for topology in topologies)
     copies = np.unique(keys, return_inverse=True)[1]

@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
-from phylodb import limits
-from phylodb.errors import LimitError, NetworkError, excerpt
+from phylodb import _core, limits
+from phylodb.errors import LimitError, excerpt
+from phylodb.faults import too_large
 from phylodb.network.text import FIXED_MARK, ROOTS_MARK, number_text, quoted
 
 View = Literal["rooted", "semidirected"]
 VIEWS: tuple[View, ...] = ("rooted", "semidirected")
 
-_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 _ANNOTATION = re.compile(
     r"""(?<![^\s,=&\[\]{}])([^\s,=&\[\]{}]++)\s*+=\s*+"""
     r"""("[^"]*+"|\{(?:[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
@@ -40,6 +40,7 @@ class Edge(NamedTuple):
 
     @property
     def annotations(self) -> dict[str, str]:
+        """The `key=value` pairs of the edge's comments."""
         return annotations_in(self.comments)
 
 
@@ -61,6 +62,7 @@ class Network:
 
     @cached_property
     def outgoing(self) -> list[list[Edge]]:
+        """For each node, the edges to its children."""
         edges: list[list[Edge]] = [[] for _ in self.names]
         for edge in self.edges:
             edges[edge.parent].append(edge)
@@ -68,6 +70,7 @@ class Network:
 
     @cached_property
     def incoming(self) -> list[list[Edge]]:
+        """For each node, the edges from its parents."""
         edges: list[list[Edge]] = [[] for _ in self.names]
         for edge in self.edges:
             edges[edge.child].append(edge)
@@ -75,18 +78,22 @@ class Network:
 
     @cached_property
     def leaves(self) -> list[int]:
+        """The nodes without children."""
         return [node for node, edges in enumerate(self.outgoing) if not edges]
 
     @cached_property
     def roots(self) -> list[int]:
+        """The nodes without parents."""
         return [node for node, edges in enumerate(self.incoming) if not edges]
 
     @cached_property
     def hybrids(self) -> list[int]:
+        """The nodes that more than one edge enters: the reticulations."""
         return [node for node, edges in enumerate(self.incoming) if len(edges) > 1]
 
     @cached_property
     def taxa(self) -> tuple[str, ...]:
+        """The leaves' names, sorted, each once."""
         return tuple(sorted({self.names[leaf] for leaf in self.leaves}))
 
     @cached_property
@@ -121,16 +128,7 @@ class Network:
 
     def checked(self) -> "Network":
         """This network, if it is one."""
-        if not self.names:
-            raise NetworkError("the graph has no nodes")
-        require_size(len(self.names), len(self.edges))
-        if cycle := self.cycle():
-            name = next(filter(None, (self.names[node] for node in cycle)), "")
-            raise NetworkError("the graph has a cycle" + (name and f" through {excerpt(name)}"))
-        if not all(self.taxa):
-            raise NetworkError("a leaf has no name")
-        if found := _NOT_TEXT.search("".join(self.names)):
-            raise NetworkError(f"a name holds {found[0]!r}, which is not a character of text")
+        _core.check(self.names, self.edges)
         return self
 
     def renamed(self, taxa: Mapping[str, str]) -> "Network":
@@ -148,9 +146,7 @@ class Network:
 
 def require_size(nodes: int, edges: int) -> None:
     if nodes > limits.NODES or edges > limits.EDGES:
-        raise LimitError(
-            f"the network is beyond the limit of {limits.NODES:,} nodes and {limits.EDGES:,} edges"
-        )
+        raise LimitError(too_large())
 
 
 def taxon_name(text: str) -> str:

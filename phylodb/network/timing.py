@@ -18,37 +18,14 @@ def time_assignment(topology: Topology) -> list[int] | None:
     return None if times is None else [times[now] for now in moment]
 
 
-def is_time_consistent(topology: Topology) -> bool:
-    """Quicker than `time_assignment`, since it orders only the moments of hybrids."""
-    parents, shared = topology.parents, _shared_moments(topology)
-    steps = []
-    # The moment of each node's nearest ancestor that has one; -1 comes before all hybrids.
-    last_moment = dict(shared)
-    for node, moment in shared.items():
-        if len(parents[node]) != 1:
-            continue
-        path = [parents[node][0]]
-        while path[-1] not in last_moment and parents[path[-1]]:
-            path.append(parents[path[-1]][0])
-        before = last_moment.get(path[-1], -1)
-        if before == moment:
-            return False
-        last_moment.update(dict.fromkeys(path, before))
-        steps.append((before, moment))
-    return _earliest_times({-1, *shared.values()}, steps) is not None
-
-
 def _shared_moments(topology: Topology) -> dict[int, int]:
     """For each hybrid and each parent of one, a node that stands for their moment."""
     parents, hybrids = topology.parents, topology.hybrid_nodes
-    shared = {node: hybrid for hybrid in hybrids for node in (hybrid, *parents[hybrid])}
-    if len(shared) == sum([len(parents[hybrid]) + 1 for hybrid in hybrids]):
-        return shared
     coeval = UnionFind()
     for hybrid in hybrids:
         for parent in parents[hybrid]:
             coeval.join(hybrid, parent)
-    return {node: coeval.find(node) for node in shared}
+    return {node: coeval.find(node) for hybrid in hybrids for node in (hybrid, *parents[hybrid])}
 
 
 def _earliest_times(

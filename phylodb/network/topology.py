@@ -1,34 +1,22 @@
 """A topology: an isomorphism class of networks in one view, held in its canonical numbering."""
 
-import json
 import sys
 from array import array
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from hashlib import sha256
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, pairwise
 
+from phylodb import _core
 from phylodb.errors import require_choice
 from phylodb.identifiers import KEY_DIGITS
-from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name
+from phylodb.network.graph import VIEWS, Edge, Network, View
 from phylodb.network.mutable import MutableNetwork
-from phylodb.network.normal import Form, normalised
-from phylodb.network.numbering import (
-    Numbering,
-    Skeleton,
-    canonical_numbering,
-    centred,
-    semidirected_numbering,
-    symmetries,
-)
+from phylodb.network.normal import Form
 from phylodb.network.root_components import root_components
 from phylodb.network.text import bare_newick
 
 SHAPE_HEADER = 4
-
-_compact_json = json.JSONEncoder(
-    ensure_ascii=False, check_circular=False, separators=(",", ":")
-).encode
 
 
 class Topology:
@@ -41,21 +29,6 @@ class Topology:
 
     def __init__(self, view: View, taxa: tuple[str, ...], shape: bytes) -> None:
         self.view, self.taxa, self.shape = view, taxa, shape
-
-    @classmethod
-    def numbered(cls, view: View, numbering: Numbering, fixed: Sequence[int] = ()) -> "Topology":
-        _, children, labels = numbering
-        taxa, repeats = _distinct(labels)
-        internal = children[len(labels) :]
-        numbers = [len(labels), len(internal), len(repeats), len(fixed), *map(len, internal)]
-        numbers += chain(*internal, repeats, fixed)
-        require_size(len(children), len(numbers) - SHAPE_HEADER - sum(numbers[1:SHAPE_HEADER]))
-        packed = array("H", numbers)
-        if sys.byteorder == "big":
-            packed.byteswap()
-        topology = cls(view, taxa, packed.tobytes())
-        topology.__dict__["_graph"] = labels, children, fixed
-        return topology
 
     @cached_property
     def _graph(self) -> tuple[tuple[str, ...], list[list[int]], Sequence[int]]:
@@ -78,6 +51,7 @@ class Topology:
 
     @property
     def children(self) -> list[list[int]]:
+        """For each node, its children in ascending order; a parallel edge repeats one."""
         return self._graph[1]
 
     @property
@@ -87,6 +61,7 @@ class Topology:
 
     @cached_property
     def parents(self) -> list[list[int]]:
+        """For each node, its parents in ascending order; a parallel edge repeats one."""
         children = self.children
         parents: list[list[int]] = [[] for _ in children]
         for node in range(len(self.labels), len(children)):
@@ -96,10 +71,12 @@ class Topology:
 
     @cached_property
     def hybrid_nodes(self) -> list[int]:
+        """The nodes that more than one edge enters: the reticulations."""
         return [node for node, above in enumerate(self.parents) if len(above) > 1]
 
     @cached_property
     def roots(self) -> list[int]:
+        """The nodes without parents."""
         parents = self.parents
         if parents.index([]) == len(parents) - 1:
             return [len(parents) - 1]
@@ -120,18 +97,17 @@ class Topology:
 
     @property
     def canonical_text(self) -> str:
-        labels, children, fixed = self._graph
-        internal = _compact_json(children[len(labels) :])
-        marked = ",".join(map(str, fixed))
-        return f'["{self.view}",{_json_names(labels)},{internal},[{marked}]]'
+        """The JSON text whose SHA-256 starts with the key."""
+        return _core.key_texts(self.view, [self.taxa], [self.shape])[0].decode()
 
     @cached_property
     def key(self) -> str:
         """The topology's name on every machine and in every release."""
-        return sha256(self.canonical_text.encode()).hexdigest()[:KEY_DIGITS]
+        return keys_of(self.view, [self.taxa], [self.shape])[0]
 
     @cached_property
     def newick(self) -> str:
+        """Extended Newick without lengths, the same for all isomorphic networks."""
         may_need_spare_root = self.view == "semidirected" and len(self.children[-1]) == 2
         if self.fixed or len(self.roots) > 1 or may_need_spare_root:
             return self.network().newick
@@ -164,24 +140,11 @@ class Topology:
         """This rooted topology with the place of its root forgotten."""
         if self.view == "semidirected":
             return self
-        graph = centred(self.labels, self.children, self.parents, (), suppress_roots=True)
-        topology = Topology.numbered("semidirected", *semidirected_numbering(graph))
-        if form == "popped" and topology.has_parallel_edges:
-            return topology_of(self.network(), "semidirected", form)
-        return topology
+        return Topology("semidirected", self.taxa, _core.semidirected([self.shape], form)[0])
 
     def automorphisms(self) -> list[dict[int, int]]:
         """Generators of the automorphism group, each as the nodes that it moves."""
-        labels, children, fixed = self._graph
-        if self.view == "rooted":
-            graph = Skeleton(dict(enumerate(labels)), self.parents, list(map(len, children)))
-        else:
-            graph = centred(labels, children, self.parents, set(fixed), suppress_roots=False)
-        # The midpoints that centring adds are no nodes of the topology.
-        return [
-            {node: image for node, image in moved.items() if node < len(children)}
-            for moved in symmetries(graph).automorphisms
-        ]
+        return _core.automorphisms(self.view, self.shape)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Topology) and self.__reduce__() == other.__reduce__()
@@ -211,39 +174,16 @@ def with_spare_roots(network: Network) -> Network:
 def topology_of(network: Network, view: View | None = None, form: Form = "normal") -> Topology:
     view = view or network.view
     require_choice("view", view, VIEWS)
-    return canonical(normalised(network.checked(), form, view))[0]
+    taxa, shape, _ = _core.canonical(network.names, network.edges, form, view)
+    return Topology(view, taxa, shape)
 
 
 def canonical(network: Network) -> tuple[Topology, list[int]]:
     """The topology of an already normalised network, and its node for each canonical number."""
-    numbering = canonical_numbering(
-        Skeleton(
-            {leaf: taxon_name(network.names[leaf]) for leaf in network.leaves},
-            [[edge.parent for edge in edges] for edges in network.incoming],
-            list(map(len, network.outgoing)),
-        )
-    )
-    rooted = Topology.numbered("rooted", numbering)
-    if network.view == "rooted":
-        return rooted, numbering.order
-    fixed = {
-        number
-        for number, node in enumerate(numbering.order)
-        if rooted.children[number] and [edge.fixed for edge in network.incoming[node]] == [True]
-    }
-    graph = centred(rooted.labels, rooted.children, rooted.parents, fixed, suppress_roots=False)
-    renumbering, still_fixed = semidirected_numbering(graph)
-    order = [numbering.order[number] for number in renumbering.order]
-    return Topology.numbered("semidirected", renumbering, still_fixed), order
+    taxa, shape, order = _core.canonical(network.names, network.edges, None, network.view)
+    return Topology(network.view, taxa, shape), order
 
 
-@lru_cache(maxsize=256)
-def _distinct(labels: tuple[str, ...]) -> tuple[tuple[str, ...], list[int]]:
-    """The taxa, and the leaves that repeat the name before them."""
-    repeats = [leaf for leaf in range(1, len(labels)) if labels[leaf] == labels[leaf - 1]]
-    return tuple(dict.fromkeys(labels)), repeats
-
-
-@lru_cache(maxsize=256)
-def _json_names(labels: tuple[str, ...]) -> str:
-    return _compact_json(labels)
+def keys_of(view: View, taxa: list[tuple[str, ...]], shapes: list[bytes]) -> list[str]:
+    """The `key` of each shape, on the taxa at the same place."""
+    return [sha256(text).hexdigest()[:KEY_DIGITS] for text in _core.key_texts(view, taxa, shapes)]

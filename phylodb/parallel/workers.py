@@ -6,28 +6,36 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from itertools import chain, islice
 from typing import Any, Self, TypeVar
 
+from phylodb import _core
 from phylodb.errors import PhylodbError, UsageError
 from phylodb.parallel.cluster import Cluster
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# Fewer tasks than this are done before a pool would have started.
-_TASKS_WORTH_A_POOL = 6
+# Fewer tasks than this are done before the processes would have started.
+_TASKS_WORTH_PROCESSES = 6
+_TASKS_WORTH_THREADS = 2
 _TASKS_AHEAD_PER_WORKER = 8
 
 
 class Workers:
-    """Results come in the order of the tasks, so they never depend on who computed them."""
+    """Results come in the order of the tasks, so they never depend on who computed them.
 
-    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+    The workers of this machine are threads, for tasks that spend their time in the core. Tasks in
+    Python would only take turns in those, and need `processes`.
+    """
+
+    def __init__(
+        self, jobs: int | None = None, scheduler: str | None = None, *, processes: bool = False
+    ) -> None:
         if jobs is not None and jobs < 1:
             raise UsageError("--jobs must be at least 1")
-        self._jobs, self._scheduler = jobs, scheduler
+        self._jobs, self._scheduler, self._processes = jobs, scheduler, processes
         self._pool: Any = None
 
     @property
@@ -47,7 +55,8 @@ class Workers:
         """
         tasks = iter(tasks)
         if not self._scheduler and not self.started:
-            worth_a_pool = min(_TASKS_WORTH_A_POOL, ahead + 1)
+            enough = _TASKS_WORTH_PROCESSES if self._processes else _TASKS_WORTH_THREADS
+            worth_a_pool = min(enough, ahead + 1)
             first = list(islice(tasks, 0 if self._jobs == 1 else worth_a_pool))
             few, tasks = len(first) < worth_a_pool, chain(iter(first), tasks)
             del first
@@ -55,7 +64,7 @@ class Workers:
                 yield from map(function, tasks)
                 return
         if not self.started:
-            self._pool = Cluster(self._scheduler) if self._scheduler else _local_pool(self._width())
+            self._pool = self._new_pool()
         failures = self._pool.failures if self._scheduler else BrokenExecutor
         running: deque[Any] = deque()
         try:
@@ -69,6 +78,11 @@ class Workers:
                 yield running.popleft().result()
         except failures as failure:
             raise self._lost(failure) from None
+
+    def _new_pool(self) -> Any:
+        if self._scheduler:
+            return Cluster(self._scheduler)
+        return _process_pool(self._width()) if self._processes else _ThreadPool(self._width())
 
     def _width(self) -> int:
         if self._jobs is None and self._scheduler:
@@ -93,13 +107,24 @@ class Workers:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         pool, self._pool = self._pool, None
-        if pool is not None and self._scheduler:
+        if isinstance(pool, Cluster | _ThreadPool):
             pool.close()
         elif pool is not None:
             pool.shutdown(kill_workers=failure is not None)
 
 
-def _local_pool(jobs: int) -> Any:
+class _ThreadPool(ThreadPoolExecutor):
+    def __init__(self, jobs: int) -> None:
+        self._cancellation = _core.Cancellation()
+        super().__init__(jobs, "phylodb", initializer=self._cancellation.obey)
+
+    def close(self) -> None:
+        """Ctrl-C reaches only the main thread, so the work under way has to be told."""
+        self._cancellation.cancel()
+        self.shutdown(cancel_futures=True)
+
+
+def _process_pool(jobs: int) -> Any:
     # loky's workers inherit no database connection, and need no `__main__` guard in scripts.
     import loky
 

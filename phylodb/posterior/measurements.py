@@ -4,18 +4,12 @@ from array import array
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from math import nan
-from operator import itemgetter
+from itertools import pairwise
 
-from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import View
-from phylodb.network.matching import Ends, matched
 from phylodb.network.normal import Form
-from phylodb.network.topology import Topology
+from phylodb.samples.canonicalise import Task, canonicalise_texts
 from phylodb.samples.stream import Tally
-
-# Differences of summed lengths leave this much noise, relative to the root's height.
-_HEIGHT_NOISE = 1e-12
 
 
 class Measurements:
@@ -65,27 +59,9 @@ def _rows(
     view: View, form: Form, task: tuple[list[str], Mapping[str, str]]
 ) -> list["array[float]"]:
     texts, names = task
-    rows = []
-    for text in texts:
-        normal, topology, ends = matched(parse_newick(text).renamed(names), view, form)
-        edges = sorted(zip(ends, normal.edges), key=itemgetter(0))
-        row = [value for _, edge in edges for value in (edge.length, edge.gamma)]
-        row += _heights(topology, [(pair, edge.length) for pair, edge in edges])
-        rows.append(array("d", [nan if value is None else value for value in row]))
-    return rows
-
-
-def _heights(topology: Topology, lengths: list[tuple[Ends, float | None]]) -> list[float]:
-    """Above the leaf farthest from the root, as in BEAST. A node's depth is its longest path."""
-    nodes = len(topology.children)
-    if topology.view != "rooted" or len(topology.root_of) > 1:
-        return [nan] * nodes
-    depths = {nodes - 1: 0.0}
-    for (parent, child), length in reversed(lengths):
-        if length is None:
-            return [nan] * nodes
-        depth = depths[parent] + length
-        depths[child] = max(depth, depths.get(child, depth))
-    deepest = max(depths[leaf] for leaf in range(len(topology.labels)))
-    heights = (deepest - depths[node] for node in range(nodes))
-    return [height if abs(height) > abs(deepest) * _HEIGHT_NOISE else 0.0 for height in heights]
+    values = canonicalise_texts(len, Task(texts, names, form, values_in=view))[2]
+    assert values is not None
+    pairs = values.lengths * 2
+    pairs[::2], pairs[1::2] = values.lengths, values.gammas
+    spans = zip(pairwise(values.edge_starts), pairwise(values.node_starts))
+    return [pairs[2 * a : 2 * b] + values.heights[c:d] for (a, b), (c, d) in spans]

@@ -8,9 +8,9 @@ from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 from phylodb.representations.clades import Clades
-from phylodb.samples.canonicalise import Gammas
 from phylodb.samples.chains import pooled_weights
 from phylodb.samples.stream import Kept, Tally
+from phylodb.samples.values import Gammas
 
 Feature = TypeVar("Feature")
 

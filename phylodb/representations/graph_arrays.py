@@ -1,7 +1,6 @@
 """Many topologies as one graph in arrays, so that numpy can walk them all at once."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -46,7 +45,6 @@ class Graphs:
         self.owners = np.repeat(np.arange(self.size), leaves + internal)
         self.leaves = _spans(first, leaves)
         self.internal = _spans(first + leaves, internal)
-        self.fixed = nodes_at(start + internal + edges + repeated, fixed)
         # Each leaf's place among its topology's taxa.
         repeats = nodes_at(start + internal + edges, repeated)
         self.taxa = self.leaves - np.searchsorted(repeats, self.leaves, "right")
@@ -68,16 +66,6 @@ class Graphs:
             self.layers.append(
                 Layer(nodes[low:high], self.children[span], self.parents[span], starts)
             )
-
-    @cached_property
-    def root_of(self) -> Indices:
-        """The root of each node's root component, or -1 for a node in none."""
-        free = self.in_degrees == 1
-        free[self.leaves] = free[self.fixed] = False
-        roots = np.where(self.in_degrees == 0, np.arange(len(free)), -1)
-        for _, children, parents, _ in reversed(self.layers):
-            roots[children] = np.where(free[children], roots[parents], -1)
-        return roots
 
 
 def _spans(starts: Indices, lengths: Indices) -> Indices:

@@ -1,191 +1,64 @@
 """From a chain's records to their topologies, in batches spread over the workers."""
 
-import gc
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from functools import lru_cache, partial
-from operator import itemgetter
-from threading import get_ident
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
-from phylodb.errors import LimitError, NetworkError, ParseError, warn
-from phylodb.formats.newick.parser import parse_newick
-from phylodb.formats.newick.scanner import SkeletonScanner
+from phylodb import _core
+from phylodb.errors import ParseError, warn
 from phylodb.formats.records import Chain, Record
-from phylodb.network.graph import Network, View
-from phylodb.network.normal import Form, normalised
-from phylodb.network.numbering import canonical_numbering
-from phylodb.network.topology import Topology, canonical, topology_of
+from phylodb.network.graph import View
+from phylodb.network.normal import Form
+from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
+from phylodb.samples.values import Values
 
 Found = TypeVar("Found")
-# For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
-Gammas = tuple[float | None, ...]
+Progress = Callable[[int], None]
 
-_TOPOLOGIES_KEPT = 30_000
+_BATCH_RECORDS = 2_000
+_BATCH_CHARACTERS = 1_000_000
 
 
-class Identity(NamedTuple):
-    """A sample's topology. The rooted one settles the other, unless directions were stated."""
+class Identities(NamedTuple):
+    """The distinct samples of a batch, in columns. `semidirected` needs the task's `both_views`.
 
-    rooted: Topology
-    form: Form
-    stated: Topology | None = None
+    A rooted shape settles the other unless directions were stated; then it may come twice.
+    """
 
-    def in_view(self, view: View) -> Topology:
-        if view == "rooted":
-            return self.rooted
-        return self.stated or self.rooted.semidirected(self.form)
+    taxa: list[tuple[str, ...]]
+    rooted: list[bytes]
+    semidirected: list[bytes]
+
+    def shapes(self, view: View) -> list[bytes]:
+        return self.rooted if view == "rooted" else self.semidirected
+
+    def in_view(self, view: View) -> list[Topology]:
+        return list(map(partial(Topology, view), self.taxa, self.shapes(view)))
 
 
 class Task(NamedTuple):
     texts: list[str]
     names: Mapping[str, str]
     form: Form
-    gammas_in: View | None
+    both_views: bool = False
+    values_in: View | None = None
 
 
-def identity_of(network: Network, form: Form) -> Identity:
-    stated = any(edge.fixed for edge in network.edges)
-    return Identity(
-        topology_of(network, "rooted", form),
-        form,
-        topology_of(network, "semidirected", form) if stated else None,
-    )
-
-
-def in_view(view: View, identities: list[Identity]) -> list[Topology]:
-    if view == "rooted":
-        return [identity.rooted for identity in identities]
-    return [i.stated or _semidirected(i.rooted.taxa, i.rooted.shape, i.form) for i in identities]
-
-
-@lru_cache(maxsize=_TOPOLOGIES_KEPT)
-def _semidirected(taxa: tuple[str, ...], shape: bytes, form: Form) -> Topology:
-    return Topology("semidirected", taxa, Topology("rooted", taxa, shape).semidirected(form).shape)
-
-
-@lru_cache(maxsize=_TOPOLOGIES_KEPT)
-def _popped(taxa: tuple[str, ...], shape: bytes) -> Topology | None:
-    """None if there is no bubble to pop."""
-    topology = Topology("rooted", taxa, shape)
-    return topology_of(topology.network(), form="popped") if topology.has_parallel_edges else None
-
-
-@lru_cache(maxsize=4)
-def _scanner(names: tuple[tuple[str, str], ...], thread: int) -> SkeletonScanner:
-    return SkeletonScanner(dict(names))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A batch makes many small lists and no cycles, so the collector would only cost time.
-
-    As a decorator, it resumes only after the lists have been freed with the function's variables.
-    """
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
 def canonicalise_texts(
-    describe: Callable[[list[Identity]], Found], task: Task
-) -> tuple[Found, list[int], list[Gammas], dict[int, ParseError]]:
-    """The distinct identities, described; each good text's place among them; gammas; faults."""
-    scanner = _scanner(tuple(task.names.items()), get_ident())
-    places: dict[object, int] = {}
-    identities: list[Identity] = []
-    index: list[int] = []
-    gammas: list[Gammas] = []
-    faults: dict[int, ParseError] = {}
-    for place, text in enumerate(task.texts):
-        try:
-            identity, values = _scanned(scanner, text, task) or _parsed(text, task)
-        except ParseError as error:
-            faults[place] = error.with_traceback(None)
-            continue
-        except (NetworkError, LimitError) as error:
-            faults[place] = ParseError(str(error))
-            continue
-        rooted = identity.rooted
-        number = places.setdefault((rooted.shape, rooted.taxa, identity.stated), len(places))
-        if number == len(identities):
-            identities.append(identity)
-        index.append(number)
-        if task.gammas_in:
-            gammas.append(values)
-    return describe(identities), index, gammas, faults
-
-
-def _scanned(scanner: SkeletonScanner, text: str, task: Task) -> tuple[Identity, Gammas] | None:
-    graph = scanner.scan(text) if task.form != "as-written" else None
-    if graph is None:
-        return None
-    numbering = canonical_numbering(graph)
-    if len(numbering.order) < len(graph.parents):
-        return None
-    rooted = Topology.numbered("rooted", numbering)
-    popped = _popped(rooted.taxa, rooted.shape) if task.form == "popped" else None
-    identity = Identity(popped or rooted, task.form)
-    if task.gammas_in is None:
-        return identity, ()
-    written = scanner.gammas(text, graph)
-    if written is None or popped:
-        return None
-    number = numbering.order.index
-    values: list[float | None] = []
-    for hybrid in sorted(written, key=number):
-        edges = sorted(zip(map(number, graph.parents[hybrid]), written[hybrid]), key=itemgetter(0))
-        values += [gamma for _, gamma in edges]
-    if task.gammas_in == "rooted":
-        return identity, tuple(values)
-    moves = _semidirected_gamma_order(rooted.taxa, rooted.shape, task.form)
-    return None if moves is None else (identity, tuple(map(values.__getitem__, moves)))
-
-
-@lru_cache(maxsize=_TOPOLOGIES_KEPT)
-def _semidirected_gamma_order(taxa: tuple[str, ...], shape: bytes, form: Form) -> list[int] | None:
-    """Where each semidirected gamma stands among the rooted ones; None if a bubble is popped."""
-    rooted = Topology("rooted", taxa, shape)
-    if form == "popped" and rooted.semidirected().has_parallel_edges:
-        return None
-    graph = rooted.graph()
-    hybrid_edges = sorted(
-        (edge for edge in graph.edges if len(graph.incoming[edge.child]) > 1), key=itemgetter(1, 0)
+    describe: Callable[[Identities], Found], task: Task
+) -> tuple[Found, list[int], Values | None, dict[int, ParseError]]:
+    """The distinct samples, described; each good text's place among them; their values; faults."""
+    index, taxa, rooted, semidirected, values, errors = _core.identify(
+        task.texts, dict(task.names), task.form, task.both_views, task.values_in
     )
-    edges = [edge for edge in graph.edges if len(graph.incoming[edge.child]) == 1]
-    edges += [edge._replace(gamma=place) for place, edge in enumerate(hybrid_edges)]
-    moved = _canonical_gammas(Network(graph.names, tuple(edges)), "semidirected", "normal")
-    return [int(place or 0) for place in moved]
-
-
-def _parsed(text: str, task: Task) -> tuple[Identity, Gammas]:
-    network = parse_newick(text).renamed(task.names)
-    gammas = _canonical_gammas(network, task.gammas_in, task.form) if task.gammas_in else ()
-    return identity_of(network, task.form), gammas
-
-
-def _canonical_gammas(network: Network, view: View, form: Form) -> Gammas:
-    normal = normalised(network, form, view)
-    topology, order = canonical(normal)
-    number = {node: place for place, node in enumerate(order)}
-    return tuple(
-        edge.gamma
-        for hybrid in topology.hybrid_nodes
-        for edge in sorted(normal.incoming[order[hybrid]], key=lambda edge: number[edge.parent])
-    )
-
-
-Progress = Callable[[int], None]
-
-_BATCH_RECORDS = 2_000
-_BATCH_CHARACTERS = 1_000_000
+    faults = {
+        place: error if isinstance(error, ParseError) else ParseError(str(error))
+        for place, error in errors.items()
+    }
+    found = describe(Identities(taxa, rooted, semidirected))
+    return found, index, Values.of_buffers(values) if values else None, faults
 
 
 class Batch(NamedTuple, Generic[Found]):
@@ -195,7 +68,7 @@ class Batch(NamedTuple, Generic[Found]):
     topologies: Found
     # NamedTuple's own `index` method is of no use here.
     index: list[int]  # type: ignore[assignment]
-    gammas: list[Gammas]
+    values: Values | None
 
 
 def canonicalise(
@@ -207,28 +80,28 @@ def canonicalise(
     skip_invalid: bool = False,
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
-    gammas: bool = False,
+    values: bool = False,
 ) -> Iterator[Batch[list[Topology]]]:
     """The topology of every record, in order. A batch may list one topology more than once.
 
-    With `skip_invalid`, each bad record is warned about and appended to `skipped`. With `gammas`,
-    every sample also has its gammas: for each of `topology.hybrid_nodes`, one for the edge from
-    each of its `topology.parents`.
+    With `skip_invalid`, each bad record is warned about and appended to `skipped`. With `values`,
+    a batch also has its samples' lengths, gammas and heights.
     """
     return canonicalise_with(
-        partial(in_view, view),
+        partial(Identities.in_view, view=view),
         chain,
         form,
         workers,
         skip_invalid=skip_invalid,
         skipped=skipped,
         progress=progress,
-        gammas_in=view if gammas else None,
+        both_views=view == "semidirected",
+        values_in=view if values else None,
     )
 
 
 def canonicalise_with(
-    describe: Callable[[list[Identity]], Found],
+    describe: Callable[[Identities], Found],
     chain: Chain,
     form: Form,
     workers: Workers,
@@ -236,7 +109,8 @@ def canonicalise_with(
     skip_invalid: bool = False,
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
-    gammas_in: View | None = None,
+    both_views: bool = True,
+    values_in: View | None = None,
 ) -> Iterator[Batch[Found]]:
     """As `canonicalise`; the workers turn each batch's distinct topologies into what is wanted."""
     sent: deque[list[Record]] = deque()
@@ -245,9 +119,9 @@ def canonicalise_with(
         for records in _batches(chain.records()):
             sent.append(records)
             texts = ["" if r.problem else r.newick or r.text for r in records]
-            yield Task(texts, chain.names, form, gammas_in)
+            yield Task(texts, chain.names, form, both_views, values_in)
 
-    for found, index, gammas, faults in workers.map(partial(canonicalise_texts, describe), tasks()):
+    for found, index, values, faults in workers.map(partial(canonicalise_texts, describe), tasks()):
         records = sent.popleft()
         if progress:
             progress(len(records))
@@ -260,7 +134,7 @@ def canonicalise_with(
                 skipped.append(error)
         if faults:
             records = [record for place, record in enumerate(records) if place not in faults]
-        yield Batch(records, found, index, gammas)
+        yield Batch(records, found, index, values)
 
 
 def _batches(records: Iterator[Record]) -> Iterator[list[Record]]:

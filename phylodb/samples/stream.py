@@ -15,7 +15,7 @@ from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
-from phylodb.samples.canonicalise import Gammas, Progress, canonicalise
+from phylodb.samples.canonicalise import Progress, canonicalise
 from phylodb.samples.chains import (
     ChainCounts,
     Selection,
@@ -23,6 +23,7 @@ from phylodb.samples.chains import (
     require_samples_left,
     taxon_differences,
 )
+from phylodb.samples.values import Gammas
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,7 @@ class Tally:
             self.workers,
             skip_invalid=settings.skip_invalid,
             progress=settings.progress,
-            gammas=gammas,
+            values=gammas,
         ):
             part = slice(max(start - seen, (start - seen) % thin), None, thin)
             seen += len(batch.index)
@@ -195,7 +196,8 @@ class Tally:
                     weights[number] = weights.get(number, 0) + record.weight
             counts.update(numbers)
             if numbers:
-                yield Kept(place, numbers, records, batch.gammas[part])
+                found = batch.values.gammas_of_hybrids()[part] if batch.values else []
+                yield Kept(place, numbers, records, found)
         require_samples_left(chain.name, seen, start)
         self.chains.append(ChainCounts(chain.name, chain.format, seen, start, counts, weights))
 

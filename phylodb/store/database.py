@@ -152,7 +152,7 @@ class Database(Analyses, Admin):
         `archive`.
         """
         form = _given_form(pop_bubbles, as_written)
-        with Workers(jobs) as workers, self.reading() as connection:
+        with Workers(jobs, processes=True) as workers, self.reading() as connection:
             given, row = queries_from(connection, networks), _named(connection, collection)
             chosen, view = choose_metric(metric, view, row.view if row else view_of(given))
             default_form: Form = row.form if row else "normal"

@@ -6,9 +6,9 @@ import pytest
 
 from phylodb.errors import UsageError
 from phylodb.formats.newick.parser import parse_newick
-from phylodb.network.classes import CLASSES, class_bit, classify, level
+from phylodb.network.classes import CLASSES, class_bit, classify, is_in
 from phylodb.network.interchange import from_networkx
-from phylodb.network.timing import is_time_consistent, time_assignment
+from phylodb.network.timing import time_assignment
 from phylodb.network.topology import topology_of
 from tests.networks import AWKWARD, caterpillar, general_networks, random_networks, stacked_cycles
 from tests.reference import classes as reference
@@ -40,10 +40,11 @@ def test_level_and_times_follow_their_definitions():
     for network in random_networks(2, 120, leaves=20, hybrids=7) + general_networks(3, 80, 12, 3):
         topology = topology_of(network, "rooted", "as-written")
         graph = as_graph(topology.graph())
-        assert level(topology) == level(topology.semidirected()) == reference.level(graph)
+        for either in topology, topology.semidirected():
+            assert classify(either).level == reference.level(graph)
         times = reference.earliest_times(graph)
         assert time_assignment(topology) == (times and list(times.values()))
-        assert is_time_consistent(topology) == (times is not None)
+        assert is_in(topology, "time-consistent") == (times is not None)
 
 
 def test_parallel_edges_are_outside_the_papers_classes():

@@ -8,8 +8,9 @@ from sqlalchemy import Connection, Row, delete, except_, exists, func, select, t
 
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import VIEWS
+from phylodb.network.topology import topology_of
 from phylodb.parallel.workers import Workers
-from phylodb.samples.canonicalise import Progress, identity_of
+from phylodb.samples.canonicalise import Progress
 from phylodb.store.admin.archive import archive_faults, reindex_archive
 from phylodb.store.admin.recompute import (
     StoredSample,
@@ -93,8 +94,8 @@ def _drop_wrong_topologies(connection: Connection, workers: Workers) -> int:
 
 def _repoint(connection: Connection, chain: Row[Any], samples: Sequence[StoredSample]) -> int:
     networks = (parse_newick(each.newick or each.text).renamed(chain.names) for each in samples)
-    identities = [identity_of(network, chain.form) for network in networks]
-    ids = store_topologies(connection, [i.in_view(view) for i in identities for view in VIEWS])
+    topologies = [topology_of(network, view, chain.form) for network in networks for view in VIEWS]
+    ids = store_topologies(connection, topologies)
     columns = [each.position for each in samples], ids[::2], ids[1::2]
     return len(bulk.fetch(connection, _REPOINT, *map(bulk.array, columns), chain.id))
 

@@ -11,9 +11,9 @@ from sqlalchemy import Connection, Row, select
 from phylodb.errors import PhylodbError
 from phylodb.formats.records import Record
 from phylodb.network.graph import VIEWS
-from phylodb.network.topology import Topology
+from phylodb.network.topology import Topology, keys_of
 from phylodb.parallel.workers import Workers
-from phylodb.samples.canonicalise import Identity, Progress, Task, canonicalise_texts, in_view
+from phylodb.samples.canonicalise import Identities, Progress, Task, canonicalise_texts
 from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 from phylodb.store.tables.samples import sample_checksum
@@ -109,7 +109,8 @@ def sample_faults(
     def tasks() -> Iterator[Task]:
         for batch in stored_batches(connection, chain.id):
             sent.append(batch)
-            yield Task([sample.newick or sample.text for sample in batch], names, chain.form, None)
+            texts = [sample.newick or sample.text for sample in batch]
+            yield Task(texts, names, chain.form, both_views=True)
 
     expected = 0
     for keys, index, _, unreadable in workers.map(partial(canonicalise_texts, _keys), tasks()):
@@ -131,8 +132,8 @@ def sample_faults(
     yield from _missing(expected, chain.samples)
 
 
-def _keys(identities: list[Identity]) -> list[tuple[str, ...]]:
-    return list(zip(*([each.key for each in in_view(view, identities)] for view in VIEWS)))
+def _keys(identities: Identities) -> list[tuple[str, ...]]:
+    return list(zip(*(keys_of(view, identities.taxa, identities.shapes(view)) for view in VIEWS)))
 
 
 def _missing(first: int, end: int) -> Iterator[SampleFault]:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from phylodb.network.topology import Topology
-from phylodb.representations.graph_arrays import Graphs, Indices
-from phylodb.representations.tokens import TOKENS
+from phylodb.representations.graph_arrays import Indices
+from phylodb.representations.tokens import tokens_of
 from phylodb.store.index import pages
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.topologies import Group
@@ -79,7 +79,7 @@ class Segments:
 
     def bounds(self, query: Topology) -> NDArray[Any]:
         """For each place, at most the size of the symmetric difference of the two multisets."""
-        terms = pages.terms_of(pages.entries_of(TOKENS[self._metric](Graphs([query.shape]))))
+        terms = pages.terms_of(pages.entries_of(tokens_of(self._metric, [query.shape])))
         own = set(terms.tolist())
         largest = max(least + int(more.max(initial=0)) for _, _, (least, more), _ in self._segments)
         # The narrowest type that will do: passes over a million numbers are most of the work.

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from phylodb.errors import DatabaseError
 from phylodb.network.graph import View
-from phylodb.representations.graph_arrays import Graphs, Indices
-from phylodb.representations.tokens import TOKENS, Hashes, Tokens
+from phylodb.representations.graph_arrays import Indices
+from phylodb.representations.tokens import Hashes, Tokens, tokens_of
 
 TOKEN_BITS = 32
 POSITION_BITS = 16
@@ -51,9 +51,8 @@ def pages_of(segment: Segment) -> list[Page]:
     ids, *columns, shapes = zip(*segment.members)
     pages = [(COLUMNS, IDS, _id_runs(np.array(ids)))]
     pages += [(COLUMNS, slot, _packed(np.array(c))) for slot, c in enumerate(columns, KEY_PREFIXES)]
-    graphs = Graphs(shapes)
     for metric, part in PARTS[segment.view].items():
-        slots = _metric_slots(TOKENS[metric](graphs), graphs.size)
+        slots = _metric_slots(tokens_of(metric, shapes), len(shapes))
         pages += [(part, slot, data) for slot, data in slots]
     return pages
 

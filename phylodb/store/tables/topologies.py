@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, insert
 
-from phylodb.network.classes import classify
-from phylodb.network.graph import View
-from phylodb.network.topology import Topology
-from phylodb.representations.stored_mu import stored_mu
-from phylodb.representations.tokens import nested_hashes
+from phylodb import _core
+from phylodb.network.graph import VIEWS, View
+from phylodb.network.topology import Topology, keys_of
 from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 
@@ -51,19 +49,28 @@ class TopologyRow(NamedTuple):
 
 
 def topology_rows(topologies: Sequence[Topology]) -> list[TopologyRow]:
-    rooted = [topology.shape for topology in topologies if topology.view == "rooted"]
-    nested = iter(nested_hashes(rooted).tolist() if rooted else ())
+    rows = {
+        view: iter(rows_in_view(view, [t.taxa for t in own], [t.shape for t in own]))
+        for view in VIEWS
+        if (own := [topology for topology in topologies if topology.view == view])
+    }
+    return [next(rows[topology.view]) for topology in topologies]
+
+
+def rows_in_view(view: View, taxa: list[tuple[str, ...]], shapes: list[bytes]) -> list[TopologyRow]:
+    nested = iter(_core.nested_hashes(shapes) if view == "rooted" else ())
+    derived = (
+        keys_of(view, taxa, shapes),
+        _core.traits(view, shapes),
+        _core.stored_mus(view, shapes),
+    )
     rows = []
-    for topology in topologies:
-        view, taxa = topology.view, topology.taxa
-        digest, mu = taxa_digest(taxa), stored_mu(topology)
+    for own, shape, key, traits, mu in zip(taxa, shapes, *derived):
+        digest = taxa_digest(own)
         mu_hash = _hash(digest + view.encode() + mu)
         nested_hash = _hash(digest + next(nested).to_bytes(8)) if view == "rooted" else None
-        key = bytes.fromhex(topology.key)
         rows.append(
-            TopologyRow(
-                key, mu_hash, nested_hash, taxa, *classify(topology), view, topology.shape, mu
-            )
+            TopologyRow(bytes.fromhex(key), mu_hash, nested_hash, own, *traits, view, shape, mu)
         )
     return rows
 

@@ -10,9 +10,8 @@ import phylodb
 from phylodb import limits
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.network.topology import topology_of
-from phylodb.representations.graph_arrays import Graphs
 from phylodb.representations.stored_mu import stored_mu
-from phylodb.representations.tokens import TOKENS
+from phylodb.representations.tokens import TOKEN_METRICS, tokens_of
 from phylodb.store.index.pages import Segment, pages_of
 from phylodb.store.tables.topologies import topology_rows
 from tests.networks import AWKWARD, PAIRS, caterpillar, general_networks, stacked_cycles
@@ -31,11 +30,11 @@ def groups(view):
     return [sorted(group, key=lambda topology: topology.key) for group in by_taxa.values()]
 
 
-@pytest.mark.parametrize("name", TOKENS)
+@pytest.mark.parametrize("name", TOKEN_METRICS)
 def test_distances_between_tokens_are_the_true_ones(name):
     metric = METRICS[name]
     for group in groups(metric.view):
-        tokens = TOKENS[name](Graphs([topology.shape for topology in group]))
+        tokens = tokens_of(name, [topology.shape for topology in group])
         bags = [Counter(tokens.values[tokens.owners == n].tolist()) for n in range(len(group))]
         for query, bag in zip(group[:12], bags):
             sizes = [(bag - other).total() + (other - bag).total() for other in bags]

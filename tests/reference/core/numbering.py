@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from phylodb.network.root_components import root_components
-from phylodb.network.symmetry import SymmetrySearch
+from tests.reference.core.symmetry import SymmetrySearch
 
 
 class Skeleton(NamedTuple):
-    """A graph without its numbers, in the plain lists that the hot path works on."""
+    """A graph without its numbers, in plain lists."""
 
     taxon_of: dict[int, str]
     parents: list[list[int]]

@@ -1,0 +1,124 @@
+// What follows from a topology's shape.
+#include "canonical.hpp"
+#include "classes.hpp"
+#include "key_text.hpp"
+#include "shapes.hpp"
+#include "stored_mu.hpp"
+#include "tokens.hpp"
+
+namespace phylodb::python {
+namespace {
+
+nb::object key_texts(nb::handle view_name, const nb::list& taxa, const nb::list& shapes) {
+    if (taxa.size() != shapes.size()) throw nb::value_error("each shape needs its taxa");
+    const View view = view_from(view_name);
+    std::vector<Texts> taxon_sets;
+    Indices set_of;
+    nb::handle last;
+    for (nb::handle names : taxa) {
+        if (!names.is(std::exchange(last, names))) taxon_sets.emplace_back(names);
+        set_of.push_back(count_of(taxon_sets) - 1);
+    }
+    const auto text_of = [&](const Topology& topology, Index place) {
+        const std::vector<Text>& names = taxon_sets[set_of[place]].all();
+        if (names.size() != topology.taxa()) throw std::invalid_argument("a shape has other taxa");
+        return key_text(topology, view, names);
+    };
+    return map_topologies(shapes, current_host(), text_of, to_bytes);
+}
+
+nb::object semidirected(nb::handle shapes, nb::handle form_name) {
+    const Host host = current_host();
+    const Form form = form_from(form_name);
+    Canonicaliser canonicaliser(host);
+    const auto shape_of = [&](const Topology& rooted, Index) {
+        std::string shape;
+        canonicaliser.semidirected(rooted, form).append_shape(shape);
+        return shape;
+    };
+    return map_topologies(shapes, host, shape_of, to_bytes);
+}
+
+nb::object automorphisms(nb::handle view, nb::handle shape) {
+    const Host host = current_host();
+    Topology topology;
+    topology.read(Texts().add(shape));
+    const auto to_dict = [](const Automorphism& moved) {
+        nb::dict images;
+        for (const auto& [node, image] : moved) images[to_int(node)] = image;
+        return images;
+    };
+    return to_list(Canonicaliser(host).automorphisms(topology, view_from(view)), to_dict);
+}
+
+nb::object hybrid_counts(nb::handle shapes) {
+    const auto count = [](const Topology& topology, Index) {
+        Index hybrids = 0;
+        for (Index node = 0; node < topology.nodes(); ++node)
+            hybrids += topology.is_hybrid(node) ? 1U : 0U;
+        return hybrids;
+    };
+    return map_topologies(shapes, current_host(), count, to_int);
+}
+
+nb::object traits(nb::handle view_name, nb::handle shapes) {
+    const View view = view_from(view_name);
+    return map_topologies(
+        shapes, current_host(),
+        [&](const Topology& topology, Index) { return classify(topology, view); },
+        [](const Traits& found) {
+            return nb::make_tuple(found.hybrids, found.level, found.class_bits);
+        });
+}
+
+nb::object stored_mus(nb::handle view_name, nb::handle shapes) {
+    const Host host = current_host();
+    const View view = view_from(view_name);
+    const auto mu_of = [&](const Topology& topology, Index) {
+        return stored_mu(topology, view, host.limits);
+    };
+    return map_topologies(shapes, host, mu_of, to_bytes);
+}
+
+nb::object nested_hashes(nb::handle shapes) {
+    return map_topologies(
+        shapes, current_host(),
+        [](const Topology& topology, Index) { return nested_hash(topology); },
+        [](Token hash) { return nb::int_(hash); });
+}
+
+nb::object tokens(nb::handle metric, nb::handle shapes) {
+    const Multiset multiset = multiset_from(metric);
+    std::vector<Token> values;
+    std::vector<std::int64_t> owners;
+    for_each_topology(Texts(shapes), current_host(), [&](const Topology& topology, Index place) {
+        append_tokens(topology, multiset, values);
+        owners.resize(values.size(), place);
+    });
+    return nb::make_tuple(to_buffer(owners), to_buffer(values));
+}
+
+}  // namespace
+
+Multiset multiset_from(nb::handle metric) {
+    const Text name = nb::cast<const char*>(metric);
+    if (name == "mu") return Multiset::mu;
+    if (name == "nested") return Multiset::nested;
+    if (name == "mu-extended") return Multiset::mu_extended;
+    if (name == "edge-mu") return Multiset::edge_mu;
+    if (name == "edge-mu-extended") return Multiset::edge_mu_extended;
+    throw nb::value_error("this metric has no multiset");
+}
+
+void bind_topologies(nb::module_& module) {
+    module.def("key_texts", key_texts);
+    module.def("semidirected", semidirected);
+    module.def("automorphisms", automorphisms);
+    module.def("hybrid_counts", hybrid_counts);
+    module.def("traits", traits);
+    module.def("stored_mus", stored_mus);
+    module.def("nested_hashes", nested_hashes);
+    module.def("tokens", tokens);
+}
+
+}  // namespace phylodb::python

@@ -1,0 +1,56 @@
+#include "identify.hpp"
+
+namespace phylodb {
+
+Identifier::Identifier(const Host& host, const Renaming& renaming, Request request)
+    : taxa(host, renaming),
+      request_(request),
+      parser_(host, request.values_in.has_value()),
+      canonicaliser_(host),
+      other_view_(host) {}
+
+Index Identifier::identify(Text text) {
+    parser_.parse(text);
+    const Graph& graph = parser_.graph;
+    const Index taxon_set = taxa.rank(parser_.graph, parser_.names);
+    const Form form = request_.form;
+    const Graph* normal = nullptr;
+    Topology* topology = nullptr;
+    std::optional<View> last_view;
+    const auto canonicalise = [&](View view) {
+        if (last_view == view) return topology;
+        last_view = view;
+        normal = &normaliser_.normalise(graph, form, view);
+        return topology = &canonicaliser_.canonicalise(*normal, view);
+    };
+
+    // A shape says where it ends, so these parts cannot run into one another.
+    signature_ = bytes_of(&taxon_set, 1);
+    canonicalise(View::rooted)->append_shape(signature_);
+    const std::size_t rooted_end = signature_.size();
+    const bool is_stated =
+        request_.with_semidirected &&
+        std::any_of(graph.edges.begin(), graph.edges.end(), [](const Edge& e) { return e.fixed; });
+    if (is_stated) canonicalise(View::semidirected)->append_shape(signature_);
+
+    const Index number = seen_.number(signature_);
+    places_.resize(seen_.size(), none);
+    if (places_[number] == none) {
+        Identity identity{taxon_set,
+                          signature_.substr(sizeof taxon_set, rooted_end - sizeof taxon_set),
+                          signature_.substr(rooted_end)};
+        if (request_.with_semidirected && !is_stated) {
+            topology->list_parents();
+            other_view_.semidirected(*topology, form).append_shape(identity.semidirected);
+        }
+        places_[number] = count_of(identities);
+        identities.push_back(std::move(identity));
+    }
+    if (const std::optional<View> view = request_.values_in) {
+        canonicalise(*view);
+        values.add(*normal, *topology, canonicaliser_.order(), *view, parser_.occurrences());
+    }
+    return places_[number];
+}
+
+}  // namespace phylodb

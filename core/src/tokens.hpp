@@ -1,0 +1,33 @@
+// The multisets of the distances, each element hashed to 64 bits.
+//
+// Equal elements of topologies on the same taxa get equal tokens. Unequal ones nearly always get
+// different tokens, so a distance between tokens can only understate the true one. μ is linear:
+// a node's token is the sum of its children's, modulo 2^64.
+//
+// Tokens are stored, in the search index and the nested-label hash. Changing them needs a
+// migration.
+#pragma once
+
+#include "topology.hpp"
+
+namespace phylodb {
+
+using Token = std::uint64_t;
+
+enum class Multiset : std::uint8_t { mu, nested, mu_extended, edge_mu, edge_mu_extended };
+
+// A bijection (Steele, Lea and Flood 2014).
+constexpr Token splitmix64(Token value) {
+    value += 0x9E3779B97F4A7C15;
+    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9;
+    value = (value ^ value >> 27) * 0x94D049BB133111EB;
+    return value ^ value >> 31;
+}
+
+// Needs the topology's `parents`.
+void append_tokens(const Topology& topology, Multiset multiset, std::vector<Token>& tokens);
+
+// A hash of the multiset of nested labels.
+Token nested_hash(const Topology& topology);
+
+}  // namespace phylodb

@@ -1,0 +1,35 @@
+// The numbers of many samples, each in the canonical order of its topology.
+#pragma once
+
+#include "scanner.hpp"
+#include "topology.hpp"
+
+namespace phylodb {
+
+// Each array holds one sample after another, and a missing value is NaN.
+class Values {
+  public:
+    // `order` has the node of `normal` for each number; `written` has the edges' sources.
+    // Fills the topology's `parents`.
+    void add(const Graph& normal, Topology& topology, const Indices& order, View view,
+             const std::vector<Occurrence>& written);
+
+    // For each edge, by ascending parent and then child. Parallel ones stay as they were written.
+    std::vector<double> lengths, supports, gammas;
+    std::vector<std::uint8_t> defining;
+    // For each node: above the leaf farthest from the root, as in BEAST.
+    std::vector<double> heights;
+    // For each hybrid, and for each of its parents, both ascending.
+    std::vector<double> hybrid_gammas;
+    // Where each sample starts in those, and then their ends.
+    std::vector<std::int64_t> edge_starts{0}, node_starts{0}, hybrid_starts{0};
+
+  private:
+    void add_heights(const Topology& topology, View view);
+    void add_hybrid_gammas(const Topology& topology);
+
+    Indices number_;
+    Lists by_child_, by_parent_;
+};
+
+}  // namespace phylodb

@@ -1,0 +1,39 @@
+"""The lengths, gammas and heights of many samples, matched with their topologies."""
+
+from array import array
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+# For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
+Gammas = tuple[float | None, ...]
+
+_TYPE_CODES = "dddBqdqdq"
+
+
+class Values(NamedTuple):
+    """Each array holds one sample after another, after its normal form. NaN is a missing value.
+
+    The first four follow `edges_of(topology)`, and sample i has those from `edge_starts[i]` up to
+    `edge_starts[i + 1]`. `defining` is 1 for the edge under which the text wrote a hybrid's
+    children. A node's height is that above the leaf farthest from the root, as in BEAST; it needs
+    the rooted view, one root and every length. `hybrid_gammas` are in the order of `Gammas`.
+    """
+
+    lengths: "array[float]"
+    supports: "array[float]"
+    gammas: "array[float]"
+    defining: "array[int]"
+    edge_starts: "array[int]"
+    heights: "array[float]"
+    node_starts: "array[int]"
+    hybrid_gammas: "array[float]"
+    hybrid_starts: "array[int]"
+
+    @classmethod
+    def of_buffers(cls, buffers: Sequence[bytes]) -> "Values":
+        return cls._make(map(array, _TYPE_CODES, buffers))
+
+    def gammas_of_hybrids(self) -> list[Gammas]:
+        gammas = tuple([gamma if gamma == gamma else None for gamma in self.hybrid_gammas])
+        return [gammas[start:end] for start, end in pairwise(self.hybrid_starts)]
