@@ -10,7 +10,7 @@ from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import VIEWS, Edge
 from phylodb.network.interchange import from_networkx, to_networkx
 from phylodb.network.normal import FORMS, normalised, restricted
-from phylodb.network.semidirected import mixed_network, rerooted, root_components, rooted_partners
+from phylodb.network.semidirected import mixed_network, rerooted, root_places, rooted_partners
 from phylodb.network.topology import topology_of
 from tests.networks import general_networks, random_networks, shuffled, with_values
 from tests.reference import classes, identity
@@ -48,7 +48,7 @@ def test_stated_directions_are_kept_exactly():
     for network in general_networks(3, 150):
         topology = topology_of(network, "semidirected", "as-written")
         graph = shuffled(topology.graph(), rng)
-        places = {node for component in root_components(graph) for node in component}
+        places = {node for component in root_places(graph) for node in component}
         directed, undirected = [], []
         for edge in graph.edges:
             free = edge.child in places
