@@ -97,6 +97,7 @@ from .store.archive.identity import ArchiveIdentity as ArchiveIdentity
 from .store.archive.merge import MergeResult as MergeResult
 from .store.collections.catalogue import Collection as Collection
 from .store.collections.catalogue import Provenance as Provenance
+from .store.collections.catalogue import RemovedChain as RemovedChain
 from .store.collections.export import Sample as Sample
 from .store.collections.ingest import ImportedFile as ImportedFile
 from .store.collections.ingest import ImportResult as ImportResult

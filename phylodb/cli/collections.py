@@ -7,7 +7,7 @@ import typer
 from phylodb.cli import options
 from phylodb.cli.convert import print_rendered
 from phylodb.cli.output import counted, notice, print_json, print_line, progress, show
-from phylodb.errors import UsageError
+from phylodb.errors import ConflictError, UsageError
 
 commands = typer.Typer()
 collections = typer.Typer()
@@ -34,6 +34,13 @@ def import_files(
         bool,
         typer.Option("--allow-duplicate", help="Store a file even if the collection has it."),
     ] = False,
+    replace: Annotated[
+        bool,
+        typer.Option(
+            "--replace",
+            help="Where a file has lost or changed samples, make its chain equal to it.",
+        ),
+    ] = False,
     view: options.ViewOption = None,
     pop_bubbles: options.PopBubbles = False,
     as_written: options.AsWritten = False,
@@ -47,12 +54,14 @@ def import_files(
 ) -> None:
     """Store files in a collection, each as one chain: all of them, or nothing.
 
-    A file that the collection has already is not counted twice. If it has grown since, only its
-    new samples are added.
+    A file that the collection has already is not counted twice. If it has grown or was
+    repaired since, only its new samples are added. If it was cut, or its run was resumed from a
+    checkpoint, the import is refused unless --replace is given.
 
     Examples:
       phylodb import run1.trees run2.trees --collection finches --burnin 25%
       phylodb import bootsnaq.out --collection bootstrap
+      phylodb import resumed.trees --collection finches --replace
     """
     with options.open_database() as db, progress("Importing") as advance:
         result = db.import_files(
@@ -62,6 +71,7 @@ def import_files(
             taxon_map=taxon_map,
             skip_invalid=skip_invalid,
             allow_duplicate=allow_duplicate,
+            replace=replace,
             view=view,
             pop_bubbles=pop_bubbles,
             as_written=as_written,
@@ -79,6 +89,9 @@ def import_files(
         tsv=tsv,
         heading=f"{result.collection} holds {counted(result.samples, 'sample')} of {distinct}",
     )
+    for file in result.files:
+        if file.status == "replaced":
+            notice(f"{counted(file.removed, 'stored sample')} gave way to {file.file}.")
 
 
 @commands.command()
@@ -139,7 +152,7 @@ def export(
 def list_by_default(
     context: typer.Context, json: options.Json = False, tsv: options.Tsv = False
 ) -> None:
-    """List, inspect, rename and delete collections.
+    """List, inspect, rename and delete collections, and remove their chains.
 
     Examples:
       phylodb collections
@@ -225,6 +238,32 @@ def rename(
         db.rename_collection(name, new_name)
         renamed = db.collection(new_name)
     print_json(renamed) if json else print_line(f"Renamed {name} to {renamed.name}.")
+
+
+@collections.command()
+def remove(
+    name: Name,
+    chain: Annotated[
+        str,
+        typer.Argument(metavar="CHAIN", help="Its number in `collections show`, or its file."),
+    ],
+    yes: options.Yes = False,
+    json: options.Json = False,
+) -> None:
+    """Remove one chain from a collection, with its samples. Later chains move up by one.
+
+    Examples:
+      phylodb collections remove finches 2 --yes
+      phylodb collections remove finches run2.trees --yes
+    """
+    with options.open_database() as db:
+        doomed = db.remove_chain(name, chain, dry_run=True)
+        what = f"chain {doomed.chain}, {doomed.name}, and its {counted(doomed.samples, 'sample')}"
+        options.confirm(f"Remove {what} from {doomed.collection}?", yes)
+        if db.remove_chain(name, chain, dry_run=True) != doomed:
+            raise ConflictError(f"{doomed.collection} has changed meanwhile; nothing was removed")
+        db.remove_chain(name, chain)
+    print_json(doomed) if json else print_line(f"Removed {what} from {doomed.collection}.")
 
 
 @collections.command()

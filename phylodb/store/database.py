@@ -13,14 +13,15 @@ from phylodb.formats.reading import NetworkLike, open_chains
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.parallel.workers import Workers
-from phylodb.samples.chains import Selection
 from phylodb.store.admin.methods import Admin
 from phylodb.store.analyses import Analyses
 from phylodb.store.collections.catalogue import (
     Collection,
+    RemovedChain,
     collection_row,
     delete_collection,
     list_collections,
+    remove_chain,
     rename_collection,
     valid_name,
 )
@@ -71,6 +72,7 @@ class Database(Analyses, Admin):
         taxon_map: Mapping[str, str] | str | os.PathLike[str] | None = None,
         skip_invalid: bool = False,
         allow_duplicate: bool = False,
+        replace: bool = False,
         view: View | None = None,
         pop_bubbles: bool = False,
         as_written: bool = False,
@@ -83,6 +85,10 @@ class Database(Analyses, Admin):
 
         Networks and Newick texts may stand in place of files. Every sample is stored in both
         views: `view` and `burnin` only set the defaults of later summaries.
+
+        A file that has grown or was repaired extends its chain. One that has lost or changed
+        samples is a `ConflictError`, unless `replace` makes the chain equal to the file, or
+        `allow_duplicate` stores both.
         """
         from phylodb.store.collections.ingest import ImportOptions, import_chains
 
@@ -93,13 +99,14 @@ class Database(Analyses, Admin):
             else str(taxon_map or ""),
             "skip_invalid": skip_invalid,
             "allow_duplicate": allow_duplicate,
+            "replace": replace,
             "view": view,
             "pop_bubbles": pop_bubbles,
             "as_written": as_written,
             "burnin": None if burnin is None else str(burnin),
         }
         form = _given_form(pop_bubbles, as_written)
-        options = ImportOptions(view, form, Selection(burnin), skip_invalid, allow_duplicate, given)
+        options = ImportOptions(view, form, skip_invalid, allow_duplicate, replace, given)
         name = valid_name(collection)
         chains = open_chains(files, format=format, taxon_map=taxon_map)
         with Workers(jobs, scheduler) as workers, self.writing() as connection:
@@ -218,6 +225,15 @@ class Database(Analyses, Admin):
         """Delete its chains and samples. `gc` then frees the topologies that nothing else has."""
         with self.writing() as connection:
             delete_collection(connection, name)
+
+    def remove_chain(self, name: str, chain: int | str, *, dry_run: bool = False) -> RemovedChain:
+        """Delete one chain of the collection `name`, with its samples.
+
+        `chain` is its number, counted from 1, or the name of its file. Later chains move up by one.
+        A `dry_run` only says which chain it is.
+        """
+        with self.reading() if dry_run else self.writing() as connection:
+            return remove_chain(connection, name, chain, dry_run)
 
     @cached_property
     def archive(self) -> "Archive":

@@ -1,5 +1,7 @@
 """Collections and their chains: looking them up, renaming and deleting them."""
 
+import os
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -43,6 +45,16 @@ class Provenance:
     version: str
     samples: int
     skipped: list[str]
+
+
+@dataclass(frozen=True)
+class RemovedChain:
+    """The chain that had the number `chain` in its `collection`, with its `name` and `samples`."""
+
+    collection: str
+    chain: int
+    name: str
+    samples: int
 
 
 def collection_row(connection: Connection, name: str) -> Row[Any]:
@@ -120,11 +132,47 @@ def rename_collection(connection: Connection, name: str, new_name: str) -> None:
 def delete_collection(connection: Connection, name: str) -> None:
     """Its topologies stay until `db gc`, but no search finds those that nothing else has."""
     number = collection_row(connection, name).id
-    chain_ids = [row.id for row in chain_rows(connection, number)]
-    for table in (sample, tally):
-        connection.execute(delete(table).where(table.c.chain_id == func.any(chain_ids)))
+    _delete_chains(connection, [row.id for row in chain_rows(connection, number)])
     connection.execute(delete(collection).filter_by(id=number))
     membership.remove_collection(connection, number)
+
+
+def _named_chain(connection: Connection, name: str, wanted: int | str) -> tuple[int, Row[Any]]:
+    """A chain and its number, by that number, by its name, or by a file that it came from."""
+    chains = dict(enumerate(chain_rows(connection, collection_row(connection, name).id), 1))
+    text, files = str(wanted), provenance(connection, name)
+    by_number = {place for place in chains if str(place) == text}
+    by_name = {place for place, row in chains.items() if row.name == text}
+    by_name |= {each.chain for each in files if each.file == os.path.abspath(text)}
+    by_file_name = {each.chain for each in files if os.path.basename(each.file) == text}
+    places = sorted(by_number or by_name or by_file_name)
+    listed = f"`phylodb collections show {shlex.quote(name)}` lists them"
+    if not places:
+        raise NotFoundError(f"{excerpt(name)} has no chain {excerpt(text)}; {listed}")
+    if len(places) > 1:
+        raise UsageError(f"several chains are called {excerpt(text)}; give a number: {listed}")
+    return places[0], chains[places[0]]
+
+
+def remove_chain(
+    connection: Connection, name: str, wanted: int | str, dry_run: bool
+) -> RemovedChain:
+    place, row = _named_chain(connection, name, wanted)
+    if len(chain_rows(connection, row.collection_id)) == 1:
+        raise ConflictError(
+            f"{row.name} is the only chain of {excerpt(name)}; "
+            "`phylodb collections delete` deletes the collection with it"
+        )
+    if not dry_run:
+        _delete_chains(connection, [row.id])
+        membership.rebuild_membership(connection)
+    return RemovedChain(collection_row(connection, name).name, place, row.name, row.samples)
+
+
+def _delete_chains(connection: Connection, chain_ids: list[int]) -> None:
+    for table in (sample, tally):
+        connection.execute(delete(table).where(table.c.chain_id == func.any(chain_ids)))
+    connection.execute(delete(chain).where(chain.c.id == func.any(chain_ids)))
 
 
 def _row_or_none(connection: Connection, name: str) -> Row[Any] | None:

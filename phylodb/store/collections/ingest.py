@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, delete, func, insert, select, text, update
+from sqlalchemy import Connection, Row, delete, func, insert, text, update
 
-from phylodb.errors import ConflictError, ParseError, excerpt, require_choice, warn
+from phylodb.errors import ConflictError, ParseError, UsageError, excerpt, require_choice, warn
 from phylodb.formats.reading import chains_view
 from phylodb.formats.records import Chain
 from phylodb.formats.taxon_names import warn_of_similar_names
@@ -16,8 +16,16 @@ from phylodb.network.normal import Form
 from phylodb.parallel.workers import Workers
 from phylodb.samples.canonicalise import Progress
 from phylodb.samples.chains import Selection, require_samples_left
-from phylodb.store.collections.catalogue import chain_rows, list_collections, opened_collection
-from phylodb.store.collections.resume import Overlap, name_the_same_taxa, overlap_with_stored
+from phylodb.store.collections.catalogue import list_collections, opened_collection
+from phylodb.store.collections.overlap import Overlap, is_valid
+from phylodb.store.collections.resume import (
+    Match,
+    Origin,
+    StoredChain,
+    StoredChains,
+    origin_of,
+    printable,
+)
 from phylodb.store.index import membership
 from phylodb.store.index.segments import catch_up
 from phylodb.store.tables import schema
@@ -33,13 +41,18 @@ _FORM_FLAGS = {"normal": "no such option", "popped": "--pop-bubbles", "as-writte
 
 @dataclass(frozen=True)
 class ImportedFile:
-    """`added` samples came from this file; `skipped` has the error of each record left out."""
+    """What an import did with one file.
+
+    `added` samples came from it, and `removed` ones of its chain gave way to them. `skipped` has
+    the error of each record left out.
+    """
 
     file: str
     format: str
-    status: Literal["new", "grown", "known"]
+    status: Literal["new", "grown", "known", "replaced"]
     added: int = 0
     skipped: list[str] = field(default_factory=list)
+    removed: int = 0
 
 
 @dataclass(frozen=True)
@@ -61,11 +74,17 @@ class ImportOptions:
 
     view: View | None
     form: Form | None
-    selection: Selection
     skip_invalid: bool
     allow_duplicate: bool
+    replace: bool
     # As the user gave them, for the record.
     given: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        # Refuses a malformed burn-in before any file is read.
+        Selection(self.given["burnin"])
+        if self.replace and self.allow_duplicate:
+            raise UsageError("choose one of --replace and --allow-duplicate")
 
 
 def import_chains(
@@ -121,54 +140,43 @@ class _Importer:
     ) -> None:
         self._connection, self._target, self._options = connection, target, options
         self._workers, self._progress = workers, progress
+        self._given = {name: value for name, value in options.given.items() if value}
         self._writer = TopologyWriter(connection)
         self._synonyms = synonym_map(connection)
-        self._earlier = {row.id: row for row in chain_rows(connection, target.id)}
-        imports = select(schema.chain_import.c.checksum, schema.chain_import.c.file)
-        imports = imports.join(schema.chain).filter_by(collection_id=target.id)
-        self._files: dict[str, str] = {
-            row.checksum: row.file for row in connection.execute(imports)
-        }
-        self._changed: list[int] = []
-        self._sample_replaced = False
+        self._stored = StoredChains(connection, target.id)
+        self._changed: set[int] = set()
+        self._has_cut = False
 
     def store(self, chain: Chain) -> ImportedFile:
-        file = _printable(str(chain.path.absolute()) if chain.path else chain.name)
-        checksum = chain.checksum()
-        overlap = None
-        if not self._options.allow_duplicate:
-            if checksum in self._files:
-                return self._known(chain, self._files[checksum])
-            overlap = overlap_with_stored(self._connection, list(self._earlier), chain, file)
-        if overlap and not overlap.has_more:
-            return self._known(chain, self._earlier[overlap.chain_id].name)
-        if overlap:
-            chain_id, kept, chain = overlap.chain_id, overlap.samples, self._rest(chain, overlap)
+        origin, options, match = origin_of(chain), self._options, None
+        if not options.allow_duplicate:
+            match = self._stored.match(chain, origin, self._given.get("taxon_map"), options.replace)
+        if match is None:
+            chain = self._with_synonyms(chain)
+            added, errors = self._write(self._new_chain(chain), chain, origin, Overlap("whole"))
+            return ImportedFile(chain.name, chain.format, "new", added, errors)
+        stored, overlap, same_names = match
+        if self._has_nothing_new(chain, origin, match):
+            return self._known(chain, origin, stored)
+        is_growth = same_names and overlap.kind == "whole"
+        # Of two files of one command, neither is the later state.
+        may_replace = stored.row.id not in self._changed
+        if not is_growth and not (options.replace and may_replace):
+            raise ConflictError(_conflict(chain, origin, match, may_replace))
+        if same_names:
+            chain = replace(chain, names=stored.row.names)
         else:
-            chain = replace(chain, names=self._with_synonyms(chain.names))
-            chain_id, kept = self._new_chain(chain), 0
-        skipped: list[ParseError] = []
-        added = store_samples(
-            self._connection,
-            chain_id,
-            chain,
-            self._target.form,
-            self._workers,
-            writer=self._writer,
-            first_position=kept,
-            skipped=skipped if self._options.skip_invalid else None,
-            progress=self._progress,
-        )
-        if overlap and not added and not skipped:
-            return self._known(chain, self._earlier[chain_id].name)
-        errors = [_printable(str(error)) for error in skipped]
-        self._close_chain(chain_id, chain, kept + added)
-        self._record(chain_id, file=file, checksum=checksum, samples=added, skipped=errors)
-        self._files[checksum] = file
-        return ImportedFile(chain.name, chain.format, "grown" if overlap else "new", added, errors)
+            chain, overlap = self._with_synonyms(chain), Overlap("parted")
+        removed = stored.row.samples - overlap.shared
+        if overlap.kept < stored.row.samples:
+            cut_samples(self._connection, stored.row.id, overlap.kept)
+            self._has_cut = True
+        added, errors = self._write(stored.row.id, chain, origin, overlap, stored.option("burnin"))
+        status: Literal["grown", "replaced"] = "grown" if is_growth else "replaced"
+        return ImportedFile(chain.name, chain.format, status, added, errors, removed)
 
     def finish(self) -> None:
-        if self._sample_replaced:
+        if self._has_cut:
             membership.rebuild_membership(self._connection)
         else:
             membership.add_chains(self._connection, self._changed)
@@ -176,69 +184,136 @@ class _Importer:
         if self._writer.new_taxa:
             warn_of_similar_names(self._writer.new_taxa, stored_taxa(self._connection))
 
-    def _known(self, chain: Chain, stored_as: str) -> ImportedFile:
+    def _has_nothing_new(self, chain: Chain, origin: Origin, match: Match) -> bool:
+        stored, overlap, same_names = match
+        is_renamed = self._options.replace or "taxon_map" in self._given
+        if not same_names and (is_renamed or (chain.names and not stored.had_content(origin))):
+            return False
+        if overlap.kind != "whole":
+            return overlap.kind == "short" and not stored.follows(origin)
+        if overlap.shared < stored.row.samples:
+            return False
+        if overlap.kept < overlap.shared:
+            # A copy may differ in its lines alone.
+            valid = (record for record in chain.records() if not record.problem)
+            return not stored.follows(origin) and sum(1 for _ in valid) == overlap.shared
+        rest = islice(chain.records(), overlap.records, None)
+        were_reported = stored.had_content(origin)
+        return all(were_reported and not is_valid(chain, record) for record in rest)
+
+    def _known(self, chain: Chain, origin: Origin, stored: StoredChain) -> ImportedFile:
+        row, burnin = stored.row, self._given.get("burnin")
         warn(
-            f"{chain.name} is in {excerpt(self._target.name)} already, from {stored_as}, and is "
+            f"{chain.name} is in {excerpt(self._target.name)} already, from {row.name}, and is "
             "not counted twice; --allow-duplicate would store it again"
         )
+        if burnin not in (None, stored.option("burnin")):
+            # The chain goes on following the file that it last came from.
+            last = stored.imports[-1] if stored.imports else origin
+            start = _burnin(row.name, row.samples, Selection(burnin), None)
+            self._record(row.id, {"burnin": start}, last.file, last.checksum, 0, [])
         return ImportedFile(chain.name, chain.format, "known")
 
-    def _with_synonyms(self, names: Mapping[str, str]) -> dict[str, str]:
+    def _with_synonyms(self, chain: Chain) -> Chain:
         synonyms = self._synonyms
-        return synonyms | {written: synonyms.get(name, name) for written, name in names.items()}
+        names = {written: synonyms.get(name, name) for written, name in chain.names.items()}
+        return replace(chain, names=synonyms | names)
 
     def _new_chain(self, chain: Chain) -> int:
-        statement = insert(schema.chain).values(
-            collection_id=self._target.id,
-            name=_printable(chain.name),
-            format=chain.format,
-            view=chain.view,
-            names=chain.names,
-            burnin=chain.burnin,
-            samples=0,
-        )
+        values = {"collection_id": self._target.id, "name": printable(chain.name), "samples": 0}
+        statement = insert(schema.chain).values(values | _reading_of(chain))
         number: int = self._connection.execute(statement.returning(schema.chain.c.id)).one().id
         return number
 
-    def _rest(self, chain: Chain, overlap: Overlap) -> Chain:
-        """What the file has beyond the stored chain, whose taxon names it takes over."""
-        stored = self._earlier[overlap.chain_id]
-        if not name_the_same_taxa(self._connection, stored.names, chain.names):
-            raise ConflictError(
-                f"{chain.name} continues {stored.name}, which was imported with other taxon "
-                "names; give the same --taxon-map, or --allow-duplicate to store it apart"
-            )
-        if overlap.samples < stored.samples:
-            cut_off = {"chain_id": stored.id, "position": overlap.samples}
-            self._connection.execute(delete(schema.sample).filter_by(**cut_off))
-            self._sample_replaced = True
-        records = chain.records
-        return replace(
-            chain,
-            names=stored.names,
-            burnin=chain.burnin if stored.burnin is None else stored.burnin,
-            records=lambda: islice(records(), overlap.records, None),
+    def _write(
+        self,
+        chain_id: int,
+        chain: Chain,
+        origin: Origin,
+        overlap: Overlap,
+        earlier_burnin: str | None = None,
+    ) -> tuple[int, list[str]]:
+        """Store what follows the samples kept. Gives the number of new ones, and the errors."""
+        records, skipped = chain.records, list[ParseError]()
+        samples = overlap.kept + store_samples(
+            self._connection,
+            chain_id,
+            replace(chain, records=lambda: islice(records(), overlap.records, None)),
+            self._target.form,
+            self._workers,
+            writer=self._writer,
+            first_position=overlap.kept,
+            skipped=skipped if self._options.skip_invalid else None,
+            progress=self._progress,
         )
-
-    def _close_chain(self, chain_id: int, chain: Chain, samples: int) -> None:
-        burnin, selection = chain.burnin, self._options.selection
         require_samples_left(chain.name, samples, 0)
-        if selection.burnin is not None:
-            burnin = selection.start(samples, burnin)
-            require_samples_left(chain.name, samples, burnin)
-        statement = update(schema.chain).filter_by(id=chain_id).returning(schema.chain)
-        row = self._connection.execute(statement.values(samples=samples, burnin=burnin)).one()
-        if chain_id in self._earlier:
-            self._earlier[chain_id] = row
+        selection = Selection(self._given.get("burnin", earlier_burnin))
+        burnin = _burnin(chain.name, samples, selection, chain.burnin)
+        columns = _reading_of(chain) | {"samples": samples, "burnin": burnin}
+        added, errors = samples - overlap.shared, [printable(str(error)) for error in skipped]
+        self._record(chain_id, columns, origin.file, origin.checksum, added, errors)
         recount(self._connection, chain_id)
-        self._changed.append(chain_id)
+        self._changed.add(chain_id)
+        return added, errors
 
-    def _record(self, chain_id: int, **facts: object) -> None:
-        given = {name: value for name, value in self._options.given.items() if value}
-        values = {"chain_id": chain_id, "options": given, "version": __version__, **facts}
-        self._connection.execute(insert(schema.chain_import).values(time=func.now(), **values))
+    def _record(
+        self,
+        chain_id: int,
+        columns: Mapping[str, object],
+        file: str,
+        checksum: str,
+        added: int,
+        errors: list[str],
+    ) -> None:
+        """Change the chain's `columns`, and note the import that did so."""
+        change = update(schema.chain).filter_by(id=chain_id).values(columns)
+        note = insert(schema.chain_import).values(
+            chain_id=chain_id,
+            file=file,
+            checksum=checksum,
+            options=self._given,
+            time=func.now(),
+            version=__version__,
+            samples=added,
+            skipped=errors,
+        )
+        row = self._connection.execute(change.returning(schema.chain)).one()
+        self._stored.add(row, self._connection.execute(note.returning(schema.chain_import)).one())
 
 
-def _printable(name: str) -> str:
-    """A file's name may hold bytes that are no text in any encoding."""
-    return name.encode(errors="backslashreplace").decode()
+def cut_samples(connection: Connection, chain_id: int, kept: int) -> None:
+    sample = schema.sample
+    connection.execute(delete(sample).filter_by(chain_id=chain_id).where(sample.c.position >= kept))
+
+
+def _reading_of(chain: Chain) -> dict[str, object]:
+    return {"format": chain.format, "view": chain.view, "names": chain.names}
+
+
+def _burnin(chain: str, samples: int, selection: Selection, stated: int | None) -> int | None:
+    if selection.burnin is None:
+        return stated
+    burnin = selection.start(samples, stated)
+    require_samples_left(chain, samples, burnin)
+    return burnin
+
+
+def _conflict(chain: Chain, origin: Origin, match: Match, may_replace: bool) -> str:
+    """Why the file cannot simply extend its chain, and the ways on."""
+    stored, overlap, same_names = match
+    length = stored.row.samples
+    theirs = f"the stored chain {stored.row.name}"
+    if not same_names:
+        cause = f"repeats {theirs}, which was imported with other taxon names"
+        cause += " (another --taxon-map, or another table in the file)"
+    elif overlap.kind == "short":
+        cause = f"now has only the first {overlap.shared:,} of the {length:,} samples of {theirs}"
+    elif any(last.checksum == origin.checksum for last in stored.imports[-1:]):
+        cause = f"is stored as {stored.row.name}, but is now read differently"
+    elif overlap.shared:
+        cause = f"parts from {theirs} at line {overlap.line}, "
+        cause += f"after {overlap.shared:,} of its {length:,} samples"
+    else:
+        cause = f"repeats networks of {theirs}, but differs from it at line {overlap.line}"
+    way = "--replace makes the chain equal to the file" if may_replace else "leave one of them out"
+    return f"{chain.name} {cause}; {way}, or --allow-duplicate stores both"

@@ -1,66 +1,172 @@
-"""Recognises a file that a collection already has, whole or as it was before it grew."""
+"""Finds the stored chain that a file is a later, an earlier or a changed state of."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Row, select
 
-from phylodb.formats.records import Chain, Record
+from phylodb.formats.records import Chain
+from phylodb.store.collections.catalogue import chain_rows
+from phylodb.store.collections.overlap import (
+    OPENING_RECORDS,
+    Overlap,
+    is_telling,
+    overlap_of,
+    repeated_texts,
+)
 from phylodb.store.postgres import bulk
+from phylodb.store.tables import schema
 from phylodb.store.tables.samples import sample_checksum, stored_records
 from phylodb.store.tables.synonyms import synonym_history
 
 # Under another file name, fewer equal samples than this may be chance.
 _CONVINCING_SAMPLES = 10
-_OPENING_RECORDS = 20
-
-# The chains that open as the file does, or whose only sample may be a cut-off record of it.
-_CANDIDATES = """
-    SELECT chain.id, samples, imports.same_file, imports.skipped
-    FROM chain,
-    LATERAL (
-        SELECT checksum, text FROM sample WHERE chain_id = chain.id AND position = 0 OFFSET 0
-    ) AS opening,
-    LATERAL (
-        SELECT bool_or(file = %s) AS same_file, sum(json_array_length(skipped))::bigint AS skipped
-        FROM chain_import WHERE chain_id = chain.id
-    ) AS imports
-    WHERE chain.id = ANY(%s::int[]) AND (
-        opening.checksum = ANY(%s::int[])
-        OR samples = 1 AND imports.same_file AND position(convert_to(text, 'UTF8') IN %b) > 0
-    )
-    ORDER BY samples DESC, chain.id
+_RUN = 5
+_KINDS = ("parted", "short", "whole")
+_OPENINGS = """
+    SELECT id, ARRAY(
+        SELECT checksum FROM sample WHERE chain_id = id AND position < %s ORDER BY position
+    ) FROM unnest(%s::int[]) AS id
 """
-_CHECKSUMS = "SELECT checksum FROM sample WHERE chain_id = %s ORDER BY position"
 
 
-class Overlap(NamedTuple):
-    """The first `records` of the file are the first `samples` of a stored chain."""
+class Origin(NamedTuple):
+    """`file` is as an import records it. Standard input and texts have no `path`."""
 
-    chain_id: int
-    records: int
-    samples: int
-    has_more: bool
-
-
-def overlap_with_stored(
-    connection: Connection, chain_ids: list[int], chain: Chain, file: str
-) -> Overlap | None:
-    if not chain_ids:
-        return None
-    opening = list(islice(chain.records(), _OPENING_RECORDS))
-    checksums = bulk.array(map(sample_checksum, opening))
-    texts = "".join(record.text for record in opening).encode()
-    candidates = bulk.fetch(connection, _CANDIDATES, file, bulk.array(chain_ids), checksums, texts)
-    for chain_id, samples, same_file, skipped in candidates:
-        overlap = _overlap(connection, chain_id, samples, skipped, chain)
-        if overlap and (same_file or overlap.samples >= _CONVINCING_SAMPLES):
-            return overlap
-    return None
+    file: str
+    path: str | None
+    checksum: str
 
 
-def name_the_same_taxa(
+def origin_of(chain: Chain) -> Origin:
+    path = printable(str(chain.path.absolute())) if chain.path else None
+    return Origin(path or printable(chain.name), path, chain.checksum())
+
+
+def printable(name: str) -> str:
+    """A file's name may hold bytes that are no text in any encoding."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+@dataclass
+class StoredChain:
+    row: Row[Any]
+    imports: list[Row[Any]] = field(default_factory=list)
+
+    @property
+    def skipped(self) -> int:
+        return sum(len(each.skipped) for each in self.imports)
+
+    def option(self, name: str) -> Any:
+        """As it was last given."""
+        given = (each.options[name] for each in reversed(self.imports) if name in each.options)
+        return next(given, None)
+
+    def came_from(self, origin: Origin) -> bool:
+        return bool(origin.path) and any(each.file == origin.file for each in self.imports)
+
+    def follows(self, origin: Origin) -> bool:
+        """Whether the file is the one that the chain was last imported from."""
+        return bool(origin.path) and any(each.file == origin.file for each in self.imports[-1:])
+
+    def had_content(self, origin: Origin) -> bool:
+        return any(each.checksum == origin.checksum for each in self.imports)
+
+
+class Match(NamedTuple):
+    stored: StoredChain
+    overlap: Overlap
+    same_names: bool
+
+
+class StoredChains:
+    """A collection's chains, indexed so that a file is compared with few of them."""
+
+    def __init__(self, connection: Connection, collection_id: int) -> None:
+        self._connection = connection
+        self._chains = {row.id: StoredChain(row) for row in chain_rows(connection, collection_id)}
+        self._by_clue: defaultdict[object, set[int]] = defaultdict(set)
+        self._unindexed = set(self._chains)
+        imports = select(schema.chain_import).join(schema.chain)
+        imports = imports.filter_by(collection_id=collection_id).order_by(schema.chain_import.c.id)
+        for record in connection.execute(imports):
+            self.add(self._chains[record.chain_id].row, record)
+
+    def add(self, row: Row[Any], record: Row[Any]) -> None:
+        """Take note of a chain as it is after an import, and of that import's record."""
+        stored = self._chains.setdefault(row.id, StoredChain(row))
+        stored.row = row
+        stored.imports.append(record)
+        self._by_clue[record.file].add(row.id)
+        self._by_clue[record.checksum].add(row.id)
+        self._unindexed.add(row.id)
+
+    def match(self, chain: Chain, origin: Origin, taxon_map: object, replace: bool) -> Match | None:
+        """The chain that shares most with the file, and not by chance. `taxon_map` is as given."""
+        matches = []
+        for stored in self._candidates(chain, origin):
+            row, same_file = stored.row, stored.came_from(origin)
+            records = partial(stored_records, self._connection, row.id)
+            overlap = overlap_of(chain, records(), row.samples, stored.skipped)
+            same_names = _name_the_same_taxa(self._connection, row.names, chain.names)
+            if stored.had_content(origin) or (replace and stored.follows(origin)):
+                is_related = True
+            elif not same_names and taxon_map == stored.option("taxon_map"):
+                # The file's own table differs, so equal texts are other networks.
+                is_related = same_file and overlap.kind == "whole"
+            elif same_file:
+                is_related = overlap.kind == "whole" or overlap.shared > 0
+                is_related = is_related or repeated_texts(chain, records()) > 0
+            else:
+                is_prefix = overlap.kind != "parted" and origin.path is not None
+                evidence = overlap.shared if is_prefix else overlap.varied
+                is_related = evidence >= _CONVINCING_SAMPLES or (
+                    overlap.kind == "parted"
+                    and repeated_texts(chain, records()) >= _CONVINCING_SAMPLES
+                )
+            if is_related:
+                matches.append(Match(stored, overlap, same_names))
+        return max(matches, key=partial(_closeness, origin), default=None)
+
+    def _candidates(self, chain: Chain, origin: Origin) -> list[StoredChain]:
+        if not self._chains:
+            return []
+        self._index_openings()
+        opening = list(islice(chain.records(), OPENING_RECORDS))
+        clues: list[object] = [origin.checksum, origin.file if origin.path else None]
+        # An earlier release may have stored as it stood a text that is now rewritten.
+        for records in (opening, [record._replace(newick=None) for record in opening]):
+            checksums = list(map(sample_checksum, records))
+            clues += _runs(checksums)
+            clues += (each for each, record in zip(checksums, records) if is_telling(record))
+        numbers = set[int]().union(*(self._by_clue.get(clue, ()) for clue in clues))
+        return [self._chains[number] for number in sorted(numbers)]
+
+    def _index_openings(self) -> None:
+        numbers = [n for n in self._unindexed if self._chains[n].row.samples >= _CONVINCING_SAMPLES]
+        self._unindexed.clear()
+        if numbers:
+            openings = bulk.fetch(self._connection, _OPENINGS, OPENING_RECORDS, bulk.array(numbers))
+            for number, checksums in openings:
+                for clue in (*checksums, *_runs(checksums)):
+                    self._by_clue[clue].add(number)
+
+
+def _runs(checksums: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    return zip(*(checksums[start:] for start in range(_RUN)))
+
+
+def _closeness(origin: Origin, match: Match) -> tuple[int, ...]:
+    stored, overlap, same_names = match
+    kind = _KINDS.index(overlap.kind)
+    return same_names, overlap.shared, kind, stored.follows(origin), stored.row.id
+
+
+def _name_the_same_taxa(
     connection: Connection, stored: Mapping[str, str], given: Mapping[str, str]
 ) -> bool:
     """Whether two tables of leaf names differ only by synonyms, in force or since removed."""
@@ -81,30 +187,3 @@ def name_the_same_taxa(
         readings(stored.get(written, written)) & readings(given.get(written, written))
         for written in {*stored, *given}
     )
-
-
-def _overlap(
-    connection: Connection, chain_id: int, samples: int, skipped: int, chain: Chain
-) -> Overlap | None:
-    """None if the two part ways. `skipped` records were left out of the stored chain."""
-    stored = (row[0] for rows in bulk.stream(connection, _CHECKSUMS, chain_id) for row in rows)
-    expected, matched, passed = next(stored), 0, 0
-    for record in chain.records():
-        if sample_checksum(record) == expected:
-            matched += 1
-            if matched == samples:
-                return Overlap(chain_id, matched + passed, matched, True)
-            expected = next(stored)
-        elif matched == samples - 1 and _completes(connection, chain_id, matched, record):
-            return Overlap(chain_id, matched + passed, matched, True)
-        elif passed < skipped:
-            passed += 1
-        else:
-            return None
-    return Overlap(chain_id, matched + passed, matched, False) if matched else None
-
-
-def _completes(connection: Connection, chain_id: int, position: int, record: Record) -> bool:
-    """Whether the last stored sample was this record, cut off where it happened to look whole."""
-    (last,) = stored_records(connection, chain_id, position)
-    return not last.text.endswith(";") and record.text.startswith(last.text)

@@ -148,12 +148,14 @@ def test_a_sample_that_was_cut_off_yet_looked_whole_is_replaced(db, tmp_path):
 
 @pytest.mark.parametrize("end", [";", ""])
 def test_an_import_is_compared_only_with_chains_that_it_may_continue(db, monkeypatch, end):
-    compared = []
-    monkeypatch.setattr(resume, "_overlap", lambda _, chain, *__: compared.append(chain))
+    compared, overlap_of = [], resume.overlap_of
+    monkeypatch.setattr(resume, "overlap_of", lambda *both: compared.append(1) or overlap_of(*both))
     for taxon in "cde":
         db.import_files(f"((a,b),{taxon}){end}", "singles")
+    for seed in range(3):
+        db.import_files(lines(12, seed), "singles")
     assert compared == []
-    db.import_files("((a,b),c);\n((a,c),b);", "singles")
+    db.import_files(lines(14), "singles")
     assert len(compared) == 1
 
 
@@ -161,8 +163,8 @@ def test_chains_that_only_start_alike_stay_apart(db, tmp_path):
     texts = lines(30)
     db.import_files(written(tmp_path / "a", texts[:3]), "run")
     db.import_files(written(tmp_path / "b", texts[:15]), "run")
-    db.import_files(written(tmp_path / "b", texts[:14] + texts[20:]), "run")
-    assert [chain.length for chain in db.summary("run").chains] == [3, 15, 24]
+    db.import_files(written(tmp_path / "c", texts[:9] + texts[20:]), "run")
+    assert [chain.length for chain in db.summary("run").chains] == [3, 15, 19]
 
 
 def test_a_grown_chain_needs_the_same_taxon_names(db, tmp_path):
