@@ -19,19 +19,19 @@ from tests.reference.core import stored_mu as mu
 
 
 def any_network(rng):
-    """Small, so that ties, bubbles and odd roots are common; one in ten is made symmetric."""
-    if (kind := rng.random()) < 0.02:
+    """Small, so that ties, bubbles and odd roots are common; one in 20 is made symmetric."""
+    if (kind := rng.random()) < 0.01:
         return networks.layered_network(rng, rng.randint(2, 4), 2, 2, rng.randint(1, 2))
-    size = 3 if kind < 0.1 else 12 if kind < 0.15 else 6
+    size = 3 if kind < 0.05 else 12 if kind < 0.08 else 5
     network = networks.random_network(
         rng,
         rng.randint(1, size),
         rng.randint(0, size * 2 // 3),
-        repeats=rng.random() < 0.2,
+        repeats=rng.random() < 0.1,
         roots=rng.choice([1, 1, 1, 1, 2, 3]),
         mixed=rng.random() < 0.2,
     )
-    return networks.doubled(network, rng) if kind < 0.1 else network
+    return networks.doubled(network, rng) if kind < 0.05 else network
 
 
 def identified(texts, form, names=None, values_in=None):

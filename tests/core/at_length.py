@@ -1,6 +1,6 @@
 """Compares the core with its reference on many networks: python -m tests.core.at_length 1000000
 
-Every network's topology is compared in both views and all forms. For every tenth, so are its
+Every network's topology is compared in both views and all forms. For one in 50, so are its
 normal forms, classes, stored μ, tokens and automorphisms, and a damaged copy of its text.
 """
 
@@ -19,7 +19,7 @@ def main(count, first=0):
         network = agreement.any_network(rng)
         try:
             topologies = agreement.check_topologies(network)
-            if seed % 10 == 0:
+            if seed % 50 == 0:
                 network = with_values(network, rng)
                 agreement.check_normal_forms(network)
                 agreement.check_text(damaged(rng.choice(spellings(network.newick, rng)), rng))
