@@ -4,7 +4,9 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 #include <cstdlib>
+#include <optional>
 
 namespace phylodb {
 namespace {
@@ -26,6 +28,25 @@ double value_by_strtod(Text number) {
     return std::strtod((digits + 'e' + std::to_string(exponent)).c_str(), nullptr);
 }
 
+// Few digits and no exponent: a quotient of two exact numbers, rounded once (Clinger 1990).
+std::optional<double> short_value(Text number) {
+    constexpr std::array<double, 16> tens{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                          1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    if (number.size() >= tens.size()) return std::nullopt;
+    std::int64_t digits = 0;
+    std::size_t decimals = 0;
+    for (std::size_t at = 0; at < number.size(); ++at) {
+        if (is_digit(number[at])) {
+            digits = 10 * digits + (number[at] - '0');
+        } else if (number[at] == '.') {
+            decimals = number.size() - at - 1;
+        } else {
+            return std::nullopt;
+        }
+    }
+    return static_cast<double>(digits) / tens[decimals];
+}
+
 }  // namespace
 
 bool means_missing(Text text) {
@@ -39,6 +60,7 @@ bool means_missing(Text text) {
 }
 
 double value_of(Text number) {
+    if (const std::optional<double> value = short_value(number)) return *value;
 #ifdef __cpp_lib_to_chars
     double value = 0;
     if (std::from_chars(number.data(), number.data() + number.size(), value).ec == std::errc()) {

@@ -292,6 +292,11 @@ inline double Scanner::read_field(const char* what) {
         at_ += size;
         return with_lengths_ && size > 0 ? value_of(rest.substr(0, size)) : missing;
     }
+    if (constexpr Text nan = "NaN"; rest.size() > nan.size() && rest.substr(0, nan.size()) == nan &&
+                                    is(rest[nan.size()], ends_word)) {
+        at_ += nan.size();
+        return missing;
+    }
     const std::size_t start = at_;
     const double value = number_in(read_number_word(), start, what);
     return with_lengths_ ? value : missing;

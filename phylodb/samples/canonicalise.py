@@ -62,7 +62,7 @@ def canonicalise_texts(
 
 
 class Batch(NamedTuple, Generic[Found]):
-    """`records[i]` has the topology `topologies[index[i]]`. Records left out are absent."""
+    """`records[i]` has the topology at place `index[i]` of `topologies`. Bad records are absent."""
 
     records: list[Record]
     topologies: Found
@@ -81,14 +81,14 @@ def canonicalise(
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
     values: bool = False,
-) -> Iterator[Batch[list[Topology]]]:
+) -> Iterator[Batch[Identities]]:
     """The topology of every record, in order. A batch may list one topology more than once.
 
     With `skip_invalid`, each bad record is warned about and appended to `skipped`. With `values`,
     a batch also has its samples' lengths, gammas and heights.
     """
     return canonicalise_with(
-        partial(Identities.in_view, view=view),
+        _as_found,
         chain,
         form,
         workers,
@@ -135,6 +135,10 @@ def canonicalise_with(
         if faults:
             records = [record for place, record in enumerate(records) if place not in faults]
         yield Batch(records, found, index, values)
+
+
+def _as_found(identities: Identities) -> Identities:
+    return identities
 
 
 def _batches(records: Iterator[Record]) -> Iterator[list[Record]]:

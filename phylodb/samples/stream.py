@@ -7,15 +7,16 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict, overload
 
+from phylodb import _core
 from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, require_choice
 from phylodb.formats import reading
 from phylodb.formats.records import Chain, Record
 from phylodb.formats.taxon_names import TaxonMap, warn_of_similar_names
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, chosen_form
-from phylodb.network.topology import Topology
+from phylodb.network.topology import Topology, keys_of
 from phylodb.parallel.workers import Workers
-from phylodb.samples.canonicalise import Progress, canonicalise
+from phylodb.samples.canonicalise import Identities, Progress, canonicalise
 from phylodb.samples.chains import (
     ChainCounts,
     Selection,
@@ -23,7 +24,7 @@ from phylodb.samples.chains import (
     require_samples_left,
     taxon_differences,
 )
-from phylodb.samples.values import Gammas
+from phylodb.samples.values import Gammas, Values
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Kept(NamedTuple):
     numbers: list[int]
     records: list[Record]
     gammas: list[Gammas]
+    values: Values | None = None
 
 
 class TopologyTable(Sequence[Topology]):
@@ -78,19 +80,24 @@ class TopologyTable(Sequence[Topology]):
     def taxon_sets(self) -> list[tuple[str, ...]]:
         return list(self._numbers)
 
-    def number(self, topology: Topology) -> int:
-        taxa, shape = topology.taxa, topology.shape
-        numbers = self._numbers.get(taxa)
-        if numbers is None:
-            numbers = self._numbers[taxa] = {}
-        number = numbers.get(shape)
-        if number is None:
-            self._taxa.append(self.taxa(next(iter(numbers.values()))) if numbers else taxa)
-            number = numbers[shape] = len(self._shapes)
-            self._shapes.append(shape)
-            self.keys.append(topology.key)
-            self.hybrids.append(len(topology.hybrid_nodes))
-        return number
+    def numbers(self, found: Identities, index: list[int]) -> list[int]:
+        """The number of the topology at each of these places in a batch."""
+        shapes, known = found.shapes(self._view), len(self._shapes)
+        number_at = dict.fromkeys(index, 0)
+        taxa: tuple[str, ...] | None = None
+        for place in number_at:
+            if found.taxa[place] is not taxa:
+                taxa = found.taxa[place]
+                of_shape = self._numbers.setdefault(taxa, {})
+                shared = self._taxa[next(iter(of_shape.values()))] if of_shape else taxa
+            number_at[place] = number = of_shape.setdefault(shapes[place], len(self._shapes))
+            if number == len(self._shapes):
+                self._taxa.append(shared)
+                self._shapes.append(shapes[place])
+        if new := self._shapes[known:]:
+            self.keys += keys_of(self._view, self._taxa[known:], new)
+            self.hybrids += _core.hybrid_counts(new)
+        return list(map(number_at.__getitem__, index))
 
     def extend(
         self,
@@ -99,7 +106,7 @@ class TopologyTable(Sequence[Topology]):
         taxa: Sequence[tuple[str, ...]],
         shapes: Iterable[bytes],
     ) -> None:
-        """Add topologies that are known to be distinct. `number` does not find these."""
+        """Add topologies that are known to be distinct. `numbers` does not find these."""
         self.keys += keys
         self.hybrids += hybrids
         self._taxa += taxa
@@ -140,9 +147,11 @@ class Tally:
         self.topologies = TopologyTable(settings.view)
         self.chains: list[ChainCounts] = []
 
-    def samples(self, *, gammas: bool = False, same_taxa: bool = False) -> Iterator[Kept]:
+    def samples(
+        self, *, gammas: bool = False, values: bool = False, same_taxa: bool = False
+    ) -> Iterator[Kept]:
         for place, chain in enumerate(self.source.chains):
-            for kept in self._chain_samples(place, chain, gammas):
+            for kept in self._chain_samples(place, chain, gammas, values):
                 if same_taxa and len(self.topologies.taxon_sets) > 1:
                     raise NetworkError(self._taxa_differ(chain))
                 yield kept
@@ -166,7 +175,9 @@ class Tally:
         """Those of the first sample kept."""
         return self.topologies.taxa(0)
 
-    def _chain_samples(self, place: int, chain: Chain, gammas: bool) -> Iterator[Kept]:
+    def _chain_samples(
+        self, place: int, chain: Chain, gammas: bool, values: bool
+    ) -> Iterator[Kept]:
         settings, thin = self.settings, self.settings.selection.thin
         length = self._length(chain) if settings.selection.is_relative else 0
         start = settings.selection.start(length, chain.burnin)
@@ -180,24 +191,22 @@ class Tally:
             self.workers,
             skip_invalid=settings.skip_invalid,
             progress=settings.progress,
-            values=gammas,
+            values=gammas or values,
         ):
             part = slice(max(start - seen, (start - seen) % thin), None, thin)
             seen += len(batch.index)
             index, records = batch.index[part], batch.records[part]
-            number_of = {
-                i: self.topologies.number(batch.topologies[i]) for i in dict.fromkeys(index)
-            }
-            numbers = list(map(number_of.__getitem__, index))
-            if weights is None and any(record.weight != 1 for record in records):
+            numbers = self.topologies.numbers(batch.topologies, index)
+            if weights is None and {record.weight for record in records} - {1}:
                 weights = dict(counts)
             if weights is not None:
                 for number, record in zip(numbers, records):
                     weights[number] = weights.get(number, 0) + record.weight
             counts.update(numbers)
             if numbers:
-                found = batch.values.gammas_of_hybrids()[part] if batch.values else []
-                yield Kept(place, numbers, records, found)
+                found = batch.values.gammas_of_hybrids()[part] if batch.values and gammas else []
+                cut = batch.values.part(part) if batch.values and values else None
+                yield Kept(place, numbers, records, found, cut)
         require_samples_left(chain.name, seen, start)
         self.chains.append(ChainCounts(chain.name, chain.format, seen, start, counts, weights))
 

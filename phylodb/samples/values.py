@@ -1,9 +1,9 @@
 """The lengths, gammas and heights of many samples, matched with their topologies."""
 
 from array import array
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 # For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
 Gammas = tuple[float | None, ...]
@@ -34,6 +34,23 @@ class Values(NamedTuple):
     def of_buffers(cls, buffers: Sequence[bytes]) -> "Values":
         return cls._make(map(array, _TYPE_CODES, buffers))
 
+    def part(self, samples: slice) -> "Values":
+        """The values of these samples."""
+        places = range(len(self.edge_starts) - 1)[samples]
+        if len(places) == len(self.edge_starts) - 1:
+            return self
+        groups = self[:5], self[5:7], self[7:]
+        return Values._make(column for group in groups for column in _cut(group, places))
+
     def gammas_of_hybrids(self) -> list[Gammas]:
         gammas = tuple([gamma if gamma == gamma else None for gamma in self.hybrid_gammas])
         return [gammas[start:end] for start, end in pairwise(self.hybrid_starts)]
+
+
+def _cut(group: "Sequence[array[Any]]", places: range) -> "Iterator[array[Any]]":
+    """The group holds some columns, and then where each sample starts in them."""
+    *columns, starts = group
+    spans = [slice(starts[place], starts[place + 1]) for place in places]
+    for column in columns:
+        yield array(column.typecode, b"".join([column[span] for span in spans]))
+    yield array(starts.typecode, accumulate((span.stop - span.start for span in spans), initial=0))

@@ -112,3 +112,22 @@ def test_real_samples_agree(real, name):
     cases = cases[:: 1 + len(cases) // 25]
     assert all(map(check_text, cases))
     check_values(cases, chain.view, "normal", chain.names)
+
+
+@pytest.mark.parametrize(
+    "part", [slice(0, None), slice(3, None), slice(2, None, 5), slice(99, None)]
+)
+def test_a_part_of_the_values_is_that_of_a_part_of_the_texts(part):
+    cases = texts(4, 2)
+    whole, alone = (identified(own, "normal", {}, "rooted")[2] for own in (cases, cases[part]))
+    assert list(map(bytes, whole.part(part))) == list(map(bytes, alone))
+
+
+def test_numbers_are_rounded_as_python_rounds_them():
+    rng = Random(5)
+    words = [
+        f"{rng.uniform(0, 10 ** rng.randint(0, 9)):.{rng.randint(0, 18)}f}" for _ in range(3000)
+    ]
+    words += ["-0", "-0.0", "+1.5", "5.", ".5", "9007199254740993", "4.9e-324", "1e-999", "1" * 300]
+    network = parse_newick("(" + ",".join(f"a:{word}" for word in words) + ");")
+    assert [repr(edge.length) for edge in network.edges] == [repr(float(word)) for word in words]
