@@ -6,16 +6,29 @@ from typing import Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.inputs import A, B, Identity, compared_networks, compared_pair, with_identity
+from phylodb.cli.conventions import with_output
+from phylodb.cli.inputs import (
+    A,
+    B,
+    Identity,
+    Networks,
+    Reading,
+    compared_pair,
+    given_networks,
+    with_identity,
+    with_reading,
+)
 from phylodb.cli.output import print_fields, print_json, print_line, show
 
 commands = typer.Typer()
 
 
 @commands.command()
+@with_reading
 @with_identity
 def describe(
-    networks: Annotated[list[str], typer.Argument(metavar="NETWORK...", help=options.NETWORK_HELP)],
+    networks: Networks,
+    reading: Reading,
     chosen: Identity,
     shown: Annotated[
         str | None,
@@ -26,9 +39,6 @@ def describe(
             "path-lengths, tripartitions, displayed-trees, reduced or completion.",
         ),
     ] = None,
-    from_format: options.FromFormat = None,
-    taxon_map: options.TaxonMap = None,
-    skip_invalid: options.SkipInvalid = False,
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -42,8 +52,7 @@ def describe(
     from phylodb.cli.descriptions import print_descriptions
     from phylodb.compare.describe import describe
 
-    given = compared_networks(networks, from_format, taxon_map, skip_invalid)
-    result = describe(given, show=shown, **chosen)
+    result = describe(given_networks(networks, reading), show=shown, **chosen)
     # Path counts may have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)
     print_descriptions(result, json=json, tsv=tsv)
@@ -87,6 +96,7 @@ def align(
 
 
 @commands.command()
+@with_output
 @with_identity
 def indistinguishable(
     a: A,

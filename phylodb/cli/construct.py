@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.inputs import compared_network, printing_to
-from phylodb.cli.output import print_json, print_line, show
+from phylodb.cli.inputs import compared_network
+from phylodb.cli.output import print_json, print_line, printing_to, show
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:

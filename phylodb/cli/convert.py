@@ -7,17 +7,17 @@ from typing import Annotated
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.inputs import Networks, Reading, given_chains, with_reading
 from phylodb.cli.output import harmless, notice
-from phylodb.identifiers import names_stored_network
 
 commands = typer.Typer()
 
 
 @commands.command()
+@with_reading
 def convert(
-    networks: Annotated[
-        list[str], typer.Argument(metavar="NETWORK...", help=options.NETWORK_HELP + " Or a folder.")
-    ],
+    networks: Networks,
+    reading: Reading,
     to: Annotated[
         str | None,
         typer.Option(
@@ -30,9 +30,6 @@ def convert(
     output: options.Output = None,
     view: options.ViewOption = None,
     pop_bubbles: options.PopBubbles = False,
-    from_format: options.FromFormat = None,
-    taxon_map: options.TaxonMap = None,
-    skip_invalid: options.SkipInvalid = False,
 ) -> None:
     """Write networks in another format, with their lengths, gammas and weights.
 
@@ -44,20 +41,16 @@ def convert(
       phylodb convert snaq.out -o network.graphml
       phylodb convert PN000001.2 --to dot
     """
-    from phylodb.formats.reading import open_chains
     from phylodb.formats.writing import render, weighted_samples, write
 
-    sources = [
-        options.given_network(text) if names_stored_network(text) else text for text in networks
-    ]
-    chains = open_chains(sources, format=from_format, taxon_map=taxon_map)
-    samples = weighted_samples(
-        chains, view=view, pop_bubbles=pop_bubbles, skip_invalid=skip_invalid
-    )
-    if output is not None and str(output) != "-":
-        write(samples, output, to)
-    else:
-        print_rendered(render(samples, to or "newick"))
+    with given_chains(networks, reading) as chains:
+        samples = weighted_samples(
+            chains, view=view, pop_bubbles=pop_bubbles, skip_invalid=reading.skip_invalid
+        )
+        if output:
+            write(samples, output, to)
+        else:
+            print_rendered(render(samples, to or "newick"))
     for chain in chains:
         if chain.path:
             notice(f"Read {chain.name} as {chain.format} ({chain.view})")

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.conventions import with_output
 from phylodb.cli.flag_groups import with_flags
-from phylodb.cli.inputs import A, B, compared_networks, compared_pair, printing_to
-from phylodb.cli.output import counted, notice, print_fields, print_json
+from phylodb.cli.inputs import A, B, Networks, Reading, compared_pair, given_networks, with_reading
+from phylodb.cli.output import counted, notice, print_fields, print_json, separator
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
@@ -74,6 +75,7 @@ def _distance_flags(
 
 
 @commands.command()
+@with_output
 @with_flags(_distance_flags)
 def distance(
     a: A,
@@ -110,13 +112,12 @@ def distance(
 
 @commands.command()
 @with_flags(_distance_flags)
+@with_reading
 def matrix(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help=options.NETWORK_HELP)],
+    networks: Networks,
+    reading: Reading,
     chosen: "DistanceOptions",
     metric: options.MetricOption = None,
-    from_format: options.FromFormat = None,
-    taxon_map: options.TaxonMap = None,
-    skip_invalid: options.SkipInvalid = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     json: options.Json = False,
@@ -124,7 +125,6 @@ def matrix(
     phylip: Annotated[
         bool, typer.Option("--phylip", help="Print a PHYLIP matrix.", rich_help_panel="Output")
     ] = False,
-    output: options.Output = None,
 ) -> None:
     """Print the distances among all networks, in file order, by default as TSV.
 
@@ -136,14 +136,14 @@ def matrix(
         raise UsageError("choose one of --json, --tsv and --phylip")
     from phylodb.compare.matrix import matrix
 
-    networks = compared_networks(files, from_format, taxon_map, skip_invalid)
-    result = matrix(networks, metric, jobs=jobs, scheduler=scheduler, **chosen)
-    with printing_to(output):
-        if json:
-            print_json(result)
-            return
-        for line in result.phylip_lines() if phylip else result.tsv_lines():
-            print(line)
+    result = matrix(
+        given_networks(networks, reading), metric, jobs=jobs, scheduler=scheduler, **chosen
+    )
+    if json:
+        print_json(result)
+        return
+    for line in result.phylip_lines() if phylip else result.tsv_lines():
+        print(line.replace("\t", separator()))
     notice(f"{counted(len(result.keys), 'network')}; {_metric_in_full(result)}; {result.view} view")
     if result.non_isomorphic_zeros:
         notice(f"not isomorphic, yet at distance 0: {counted(result.non_isomorphic_zeros, 'pair')}")

@@ -1,19 +1,16 @@
 """Drawings and the report."""
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.inputs import compared_network, compared_networks
-from phylodb.cli.output import counted
+from phylodb.cli.inputs import compared_network
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
-from phylodb.errors import NetworkError, UsageError, excerpt
+from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
-    from phylodb.network.graph import Network
     from phylodb.samples.stream import SampleOptions
 
 commands = typer.Typer()
@@ -25,15 +22,6 @@ def draw(
     other: Annotated[
         str | None,
         typer.Argument(metavar="[OTHER]", help="A second network, to show beside the first."),
-    ] = None,
-    nth: Annotated[
-        list[int] | None,
-        typer.Option(
-            "--nth",
-            min=1,
-            metavar="N",
-            help="Of a file with several networks, draw the Nth. Give it twice for two of them.",
-        ),
     ] = None,
     output: options.Output = None,
     to: Annotated[
@@ -69,11 +57,9 @@ def draw(
         raise UsageError(f"a terminal cannot show {to_format.upper()}; name a file with -o")
     if to_format == "text" and lengths:
         raise UsageError("text is never to scale; name a picture with -o, or omit --lengths")
-    if len(nth or [1]) + (other is not None) > 2:
-        raise UsageError("at most two networks are drawn together")
     picture = drawing.draw_network(
-        *_chosen(network, nth or []),
-        *([] if other is None else [compared_network(other)]),
+        compared_network(network),
+        None if other is None else compared_network(other),
         view=view,
         pop_bubbles=pop_bubbles,
         as_written=as_written,
@@ -83,21 +69,14 @@ def draw(
         titles=title or (),
     )
     if output:
-        picture.save(output, to_format)
+        from phylodb.formats.saving import replacing
+
+        with replacing(output, "wb", "other") as file:
+            file.write(picture.render(to_format))
     elif to_format == "text":
         print(picture.text())
     else:
         sys.stdout.buffer.write(picture.render(to_format))
-
-
-def _chosen(text: str, places: list[int]) -> list["Network"]:
-    networks = compared_networks([text])
-    held = f"{excerpt(Path(text).name)} holds {counted(len(networks), 'network')}"
-    if not places and len(networks) > 1:
-        raise NetworkError(f"{held}; choose one, as with --nth 1")
-    if max(places, default=1) > len(networks):
-        raise NetworkError(f"{held}, too few for --nth {max(places, default=1)}")
-    return [networks[place - 1] for place in places or [1]]
 
 
 @commands.command()

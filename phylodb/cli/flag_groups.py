@@ -8,20 +8,27 @@ from typing import Any
 Command = Callable[..., None]
 
 
-def with_flags(declaration: Command) -> Callable[[Command], Command]:
-    """Gives a command the flags in that signature, which it receives as its parameter `chosen`."""
+def with_flags(
+    declaration: Command, name: str = "chosen", bundle: Callable[..., object] = dict
+) -> Callable[[Command], Command]:
+    """Gives a command the flags in that signature, which it receives as its parameter `name`."""
     shared = inspect.signature(declaration).parameters
 
     def decorated(command: Command) -> Command:
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != "chosen"]
-        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
-
         @wraps(command)
         def run(**given: Any) -> None:
-            command(chosen={name: given.pop(name) for name in shared}, **given)
+            flags = bundle(**{flag: given.pop(flag) for flag in shared})
+            command(**given, **{name: flags})
 
-        run.__dict__["__signature__"] = inspect.Signature(parameters)
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return run
+        return redeclared(run, command, declaration, without=name)
 
     return decorated
+
+
+def redeclared(wrapper: Command, *sources: Command, without: str = "") -> Command:
+    """The wrapper, which now shows Typer the parameters of all the sources."""
+    found = (p for source in sources for p in inspect.signature(source).parameters.values())
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in found if p.name != without]
+    wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper

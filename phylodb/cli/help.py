@@ -4,34 +4,10 @@ import inspect
 from collections.abc import Iterable
 from typing import Any
 
-from typer import Typer
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperGroup
 
 
-class Command(TyperCommand):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        _write_page(self, ctx, formatter, ())
-
-
-class Group(TyperGroup):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        _write_page(
-            self, ctx, formatter, (self.get_command(ctx, name) for name in self.list_commands(ctx))
-        )
-
-
-def use_plain_help(commands: Typer, panel: str | None = None) -> None:
-    """For these commands, which go in `panel`, and for all below them."""
-    for command in commands.registered_commands:
-        command.cls, command.rich_help_panel = Command, panel
-    for group in commands.registered_groups:
-        assert group.typer_instance is not None
-        group.cls, group.rich_help_panel = Group, panel
-        group.no_args_is_help = group.typer_instance.registered_callback is None
-        use_plain_help(group.typer_instance)
-
-
-def _write_page(command: Any, context: Any, formatter: Any, subcommands: Iterable[Any]) -> None:
+def write_page(command: Any, context: Any, formatter: Any, subcommands: Iterable[Any]) -> None:
     arguments = [each for each in command.params if each.param_type_name == "argument"]
     pieces = ["[OPTIONS]", *map(_argument_name, arguments)]
     if isinstance(command, TyperGroup):

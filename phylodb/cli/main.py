@@ -16,7 +16,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from phylodb.cli.help import Group, use_plain_help
+from phylodb.cli.conventions import Group, apply_conventions
 from phylodb.cli.options import chosen_location
 from phylodb.cli.output import notice
 from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
@@ -86,7 +86,7 @@ def command_tree(wanted: str | None = None) -> Any:
     likely_first = sorted(_PANEL_OF_MODULE, key=lambda module: module != "search")
     home = next((module for module in likely_first if wanted in _names_in(module)), None)
     for module in [home] if home else _PANEL_OF_MODULE:
-        use_plain_help(_commands_in(module), _PANEL_OF_MODULE[module])
+        apply_conventions(_commands_in(module), _PANEL_OF_MODULE[module])
         app.add_typer(_commands_in(module))
     return typer.main.get_command(app)
 

@@ -44,7 +44,7 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write to this file instead of standard output.",
+        help="Write the result to this file, by default in the format that its name ends in.",
         rich_help_panel=_OUTPUT,
         readable=False,
     ),
@@ -185,7 +185,9 @@ Taxa = Annotated[
     ),
 ]
 
-NETWORK_HELP = "Extended Newick text, a file, - for standard input, a key or an accession."
+NETWORK_HELP = (
+    "Extended Newick text, a file, - for standard input, a collection, a key or an accession."
+)
 NetworkArgument = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP)]
 Files = Annotated[
     list[str],
@@ -209,17 +211,8 @@ def open_database() -> Iterator["Database"]:
             yield database
 
 
-def given_networks(text: str) -> list["Network"]:
-    """The networks that a NETWORK argument stands for. Only a key or accession opens a database."""
-    if names_stored_network(text):
-        return [given_network(text)]
-    from phylodb.formats.reading import networks_from
-
-    return networks_from(text)
-
-
 def given_network(text: str) -> "Network":
-    """As `given_networks`, where exactly one is needed."""
+    """The one that a NETWORK argument stands for. Only a key or accession opens a database."""
     if names_stored_network(text):
         with open_database() as database:
             return database.resolve(text)

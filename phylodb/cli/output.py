@@ -1,23 +1,31 @@
 """Results on standard output; notices and progress on standard error."""
 
+import io
 import json
 import math
 import os
 import re
 import sys
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
+from phylodb.cli.tables import GAP, Column, laid_out, width_of, wrapped
+
 _SHOWN_KEY_DIGITS = 12
+_LEAST_ROOM = 40
 
 # Controls, line separators, lone surrogates, and the marks that reorder a terminal's text.
 _HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _HARMFUL_IN_JSON = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 Rows = Iterable[Sequence[object]]
+
+# The suffix of the file that standard output goes to, if -o named one.
+_suffix: ContextVar[str | None] = ContextVar("suffix", default=None)
 
 
 def harmless(text: str) -> str:
@@ -56,8 +64,46 @@ def show(
         print_table(columns, rows)
 
 
+@contextmanager
+def printing_to(path: Path | None) -> Iterator[None]:
+    if path is None:
+        yield
+        return
+    from phylodb.formats.saving import format_suffix, packing
+
+    with packing(path) as file:
+        stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+        before = _suffix.set(format_suffix(path))
+        try:
+            with redirect_stdout(stream):
+                yield
+        finally:
+            _suffix.reset(before)
+            stream.detach()
+
+
+def separator() -> str:
+    """Of the cells of --tsv: a comma in a file named as CSV."""
+    return "," if _suffix.get() == ".csv" else "\t"
+
+
+def _room() -> int | None:
+    """The terminal's width, or COLUMNS. Lines in a file or a pipe are otherwise never broken."""
+    if _suffix.get() is not None or not (sys.stdout.isatty() or os.getenv("COLUMNS")):
+        return None
+    from shutil import get_terminal_size
+
+    return max(get_terminal_size().columns, _LEAST_ROOM)
+
+
+def _lines(text: str, indent: int = 0) -> list[str]:
+    """A network stays on one line, so that it can be copied."""
+    room = None if text.endswith(";") else _room()
+    return wrapped(text, max(room - indent, _LEAST_ROOM // 2)) if room else [text]
+
+
 def print_line(text: str = "") -> None:
-    print(harmless(text))
+    print(*_lines(harmless(text)), sep="\n")
 
 
 def print_json(result: object) -> None:
@@ -94,39 +140,37 @@ def print_tsv(columns: Sequence[str], rows: Rows) -> None:
         if isinstance(value, datetime):
             return value.isoformat()
         text = safe_cell(_readable(value))
-        return '"' + text.replace('"', '""') + '"' if '"' in text else text
+        return '"' + text.replace('"', '""') + '"' if '"' in text or between in text else text
 
-    print("\t".join(map(cell, columns)))
+    between = separator()
+    print(between.join(map(cell, columns)))
     for row in rows:
-        print("\t".join(map(cell, row)))
+        print(between.join(map(cell, row)))
 
 
 def print_table(columns: Sequence[str], rows: Rows) -> None:
-    """Aligned columns, numbers to the right. Only the column `key` is ever cut short."""
-    values = [list(row) for row in rows]
-    if not values:
+    """Aligned columns, numbers to the right. Keys are cut short, as are very long networks."""
+    table = []
+    for name, values in zip(columns, zip(*rows)):
+        cells = [harmless(name), *map(_readable, values)]
+        cells = list(map(short_key, cells)) if name == "key" else cells
+        table.append(Column(cells, any(map(_is_number, values))))
+    if not table:
         return
-    lines = [[harmless(name) for name in columns], *([*map(_readable, row)] for row in values)]
-    for place, name in enumerate(columns):
-        if name == "key":
-            for line in lines:
-                line[place] = short_key(line[place])
-        numeric = any(_is_number(row[place]) for row in values)
-        if numeric or place < len(columns) - 1:
-            widest = max(_width(line[place]) for line in lines)
-            for line in lines:
-                padding = " " * (widest - _width(line[place]))
-                line[place] = padding + line[place] if numeric else line[place] + padding
-    header, *body = ("  ".join(line).rstrip() for line in lines)
-    print(_bold(header), *body, sep="\n")
+    layout = laid_out(table, _room())
+    for place, (heading, body) in enumerate(layout.blocks):
+        print(*[""] * bool(place), *map(_bold, heading), *body, sep="\n")
+    if layout.is_cut:
+        print_line("Long networks are cut short; --tsv has them whole.")
 
 
 def print_fields(fields: Iterable[tuple[str, object]]) -> None:
     """One named value a line. Those that are None are left out."""
     given = [(harmless(name), _readable(value)) for name, value in fields if value is not None]
-    widest = max((_width(name) for name, _ in given), default=0)
+    indent = max((width_of(name) for name, _ in given), default=0) + len(GAP)
     for name, text in given:
-        print(f"{_bold(name)}{' ' * (widest - _width(name))}  {text}".rstrip())
+        value = ("\n" + " " * indent).join(_lines(text, indent))
+        print(f"{_bold(name)}{' ' * (indent - width_of(name))}{value}".rstrip())
 
 
 def _is_number(value: object) -> bool:
@@ -145,15 +189,6 @@ def _readable(value: object) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_readable, value))
     return harmless(str(value))
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
 
 
 def _bold(text: str) -> str:

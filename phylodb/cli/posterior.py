@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from phylodb.cli import options, posterior_tables
+from phylodb.cli.conventions import printing_result
 from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.inputs import given_samples as given_samples
 from phylodb.cli.output import counted, notice, progress
 from phylodb.cli.posterior_tables import heading as heading
-from phylodb.errors import NotFoundError, UsageError
+from phylodb.errors import NotFoundError
 from phylodb.identifiers import key_in, names_stored_network
 
 if TYPE_CHECKING:
     from phylodb.network.graph import Network
-    from phylodb.posterior.summary import Summary
     from phylodb.samples.stream import SampleOptions, Sources
-    from phylodb.store.database import Database
 
 commands = typer.Typer()
 
@@ -30,7 +30,7 @@ Samples = Annotated[
     list[str],
     typer.Argument(
         metavar="NAME|FILE...",
-        help="A collection; or files or folders, each file a chain, or - for standard input.",
+        help="Collections; or files or folders, each file a chain, or - for standard input.",
     ),
 ]
 Credible = Annotated[
@@ -55,7 +55,7 @@ CredibleFile = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Also write the credible set here, as annotated extended Newick.",
+        help="Write the credible set here, as annotated networks; or, to a .csv file, the table.",
         readable=False,
     ),
 ]
@@ -80,43 +80,16 @@ with_sample_options = with_flags(_sample_options)
 
 
 @contextmanager
-def given_samples(arguments: list[str]) -> Iterator["Sources"]:
-    """Files, unless the only argument names none: then a collection, and its database is open."""
-    if not _names_collection(arguments):
-        yield arguments
-        return
-    with options.open_database() as database:
-        yield _stored(database, arguments[0])
-
-
-@contextmanager
 def reading(chosen: "SampleOptions") -> Iterator["SampleOptions"]:
     """The options, with a progress bar."""
     with progress("Reading") as advance:
         yield chosen | {"progress": advance}
 
 
-def _names_collection(arguments: list[str]) -> bool:
-    return len(arguments) == 1 and arguments != ["-"] and not os.path.lexists(arguments[0])
-
-
-def _stored(database: "Database", name: str) -> "Sources":
-    with _not_a_file():
-        return database.source(name)
-
-
-@contextmanager
-def _not_a_file() -> Iterator[None]:
-    try:
-        yield
-    except NotFoundError as error:
-        raise NotFoundError(f"no such file, and {error}") from None
-
-
 @commands.command()
 @with_sample_options
 def dedupe(
-    files: options.Files,
+    samples: Samples,
     chosen: "SampleOptions",
     top: TopRows = None,
     credible: Credible = 0.95,
@@ -125,7 +98,7 @@ def dedupe(
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
-    """Rank the distinct topologies in files by frequency, with no database.
+    """Rank the distinct topologies by frequency. Files need no database.
 
     Two samples have one topology exactly when their normal forms are isomorphic.
 
@@ -134,8 +107,8 @@ def dedupe(
       phylodb dedupe bootsnaq.out --view rooted --json
       phylodb dedupe run1.trees --credible 0.9 -o credible.nwk
     """
-    result = _summary_of(files, chosen, credible, mixed_taxa, output)
-    posterior_tables.show_summary(result, top, json, tsv)
+    with given_samples(samples) as sources:
+        _summarise(sources, chosen, top, credible, output, mixed_taxa, json, tsv)
 
 
 @commands.command()
@@ -161,37 +134,48 @@ def summary(
     """
     name = samples[0]
     # A collection is often named after the folder that it came from.
-    like_folder = len(samples) == 1 and os.path.isdir(name) and Path(name).name == name
-    if not (like_folder or _names_collection(samples)):
-        result = _summary_of(samples, chosen, credible, mixed_taxa, output)
-    else:
+    if len(samples) == 1 and os.path.isdir(name) and Path(name).name == name:
         with options.open_database() as database:
-            if like_folder and all(found.name != name for found in database.collections()):
-                result = _summary_of(samples, chosen, credible, mixed_taxa, output)
-            else:
-                result = _summary_of(_stored(database, name), chosen, credible, mixed_taxa, output)
-    posterior_tables.show_summary(result, top, json, tsv)
+            if any(found.name == name for found in database.collections()):
+                stored = database.source(name)
+                return _summarise(stored, chosen, top, credible, output, mixed_taxa, json, tsv)
+    with given_samples(samples) as sources:
+        return _summarise(sources, chosen, top, credible, output, mixed_taxa, json, tsv)
 
 
-def _summary_of(
+def _summarise(
     sources: "Sources",
     chosen: "SampleOptions",
+    top: int | None,
     credible: float,
-    mixed_taxa: bool,
     output: Path | None,
-) -> "Summary":
-    if output is None:
+    mixed_taxa: bool,
+    json: bool,
+    tsv: bool,
+) -> None:
+    table = output if _is_for_table(output) else None
+    if output is None or table:
         from phylodb.posterior.summary import dedupe
 
         with reading(chosen) as settings:
-            return dedupe(sources, credible=credible, mixed_taxa=mixed_taxa, **settings)
-    from phylodb.posterior.credible import summary_with_networks
+            result = dedupe(sources, credible=credible, mixed_taxa=mixed_taxa, **settings)
+    else:
+        from phylodb.posterior.credible import summary_with_networks
 
-    _require_no_input(output, sources)
-    with reading(chosen) as settings:
-        result, networks = summary_with_networks(sources, credible, mixed_taxa, settings)
-    _write(networks, output)
-    return result
+        with reading(chosen) as settings:
+            result, networks = summary_with_networks(sources, credible, mixed_taxa, settings)
+        _write(networks, output)
+    with printing_result(table, json=json, tsv=tsv) as form:
+        posterior_tables.show_summary(result, top, **form)
+
+
+def _is_for_table(output: Path | None) -> bool:
+    """Networks, too, are written as .tsv and .json."""
+    if output is None:
+        return False
+    from phylodb.formats.saving import format_suffix
+
+    return format_suffix(output) == ".csv"
 
 
 @commands.command()
@@ -214,7 +198,8 @@ def support(
             "--output",
             "-o",
             metavar="FILE",
-            help="Also write the --onto network here, with the frequencies as support.",
+            help="Write the --onto network here, with the frequencies as support; "
+            "or, without --onto or to a .csv file, the table.",
             readable=False,
         ),
     ] = None,
@@ -231,18 +216,16 @@ def support(
       phylodb support run1 --burnin 25%
       phylodb support bootsnaq.out --onto best.nwk -o supported.nwk
     """
-    if output and onto is None:
-        raise UsageError("--output writes the network of --onto; give both")
+    table = output if onto is None or _is_for_table(output) else None
     with given_samples(samples) as sources:
         from phylodb.posterior import support as library
 
-        if output:
-            _require_no_input(output, sources)
         with reading(chosen) as settings:
             result = _on_network(onto, lambda it: library.support(sources, onto=it, **settings))
-    if output and result.onto:
+    if output and not table and result.onto:
         _write([result.onto.network], output)
-    posterior_tables.show_support(result, top, json, tsv)
+    with printing_result(table, json=json, tsv=tsv) as form:
+        posterior_tables.show_support(result, top, **form)
 
 
 @commands.command()
@@ -316,15 +299,6 @@ def _on_network(text: str | None, analyse: Callable[["Network | str | None"], Re
         except NotFoundError:
             raise error from None
     return analyse(network)
-
-
-def _require_no_input(output: Path, sources: "Sources") -> None:
-    if not (isinstance(sources, list) and output.is_file()):
-        return
-    places = [output, *output.resolve().parents]
-    for source in map(Path, sources):
-        if source.exists() and any(map(source.samefile, places)):
-            raise UsageError(f"--output would replace {output}, which is among the files to read")
 
 
 def _write(networks: list["Network"], output: Path) -> None:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.inputs import compared_network, compared_networks, printing_to
-from phylodb.cli.output import harmless, print_json
+from phylodb.cli.inputs import Networks, Reading, compared_network, given_networks, with_reading
+from phylodb.cli.output import harmless, print_json, printing_to
 from phylodb.errors import NetworkError
 
 if TYPE_CHECKING:
@@ -20,8 +20,10 @@ commands = typer.Typer()
 
 
 @commands.command()
+@with_reading
 def reroot(
-    network: options.NetworkArgument,
+    networks: Networks,
+    reading: Reading,
     outgroup: Annotated[
         list[str],
         typer.Option(
@@ -43,7 +45,7 @@ def reroot(
     """
     from phylodb.compare.rooting import reroot
 
-    given, rooted = compared_networks([network]), []
+    given, rooted = list(given_networks(networks, reading)), []
     for place, one in enumerate(given, 1):
         names = [name for text in outgroup for name in _names_in(text, one)]
         try:
@@ -96,7 +98,7 @@ def _print_rooted(
         listed = [{"key": topology_of(n, form=form).key, "newick": n.newick} for n in networks]
         with printing_to(output):
             print_json({"view": "rooted", "networks": listed})
-    elif output is not None and str(output) != "-":
+    elif output:
         write(networks, output)
     else:
         for network in networks:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.inputs import Networks, Reading, given_queries, with_reading
 from phylodb.cli.output import counted, notice, print_line, print_table, short_key, show
 from phylodb.errors import UsageError
 
@@ -86,8 +87,10 @@ def _verdict(result: "FindResult") -> str:
 
 
 @commands.command()
+@with_reading
 def near(
-    network: options.NetworkArgument,
+    networks: Networks,
+    reading: Reading,
     k: Annotated[
         int | None,
         typer.Option(
@@ -141,7 +144,7 @@ def near(
     """
     with options.open_database() as db:
         result = db.near(
-            network,
+            given_queries(networks, reading),
             k,
             within=within,
             metric=metric,

@@ -1,6 +1,6 @@
 """What kind of network each one is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from phylodb.compare.inputs import all_networks, common_view, given_topology
@@ -51,7 +51,7 @@ class NetworkDescriptions:
 
 
 def describe(
-    networks: NetworkLike | Sequence[NetworkLike],
+    networks: NetworkLike | Iterable[NetworkLike],
     *,
     show: str | None = None,
     view: View | None = None,

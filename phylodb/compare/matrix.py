@@ -1,6 +1,6 @@
 """The distances among all the networks of a file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -57,7 +57,7 @@ class DistanceMatrix:
 
 
 def matrix(
-    networks: NetworkLike | Sequence[NetworkLike],
+    networks: NetworkLike | Iterable[NetworkLike],
     metric: str | None = None,
     *,
     jobs: int | None = None,

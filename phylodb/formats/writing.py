@@ -1,19 +1,14 @@
 """Networks out, in any format, one at a time."""
 
-import bz2
-import gzip
-import lzma
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from phylodb.errors import require_choice, some_of, warn
-from phylodb.formats.files.atomic import replacing
 from phylodb.formats.reading import networks_from
 from phylodb.formats.records import Chain, Weighted
+from phylodb.formats.saving import format_suffix, packing
 from phylodb.formats.writers.dot import dot_lines
 from phylodb.formats.writers.edge_table import edge_table_lines
 from phylodb.formats.writers.graphml import graphml_lines
@@ -54,12 +49,6 @@ _SUFFIXES = {
     ".json": "json",
 }
 _UNWRITTEN_SUFFIXES = (".csv", ".xlsx", ".xml", ".nexml", ".gml", ".svg", ".png", ".pdf", ".html")
-_COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
-    # Without a name or a time in the header, equal networks give equal files.
-    ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
-    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
-    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115
-}
 
 
 def render(networks: Writable | Iterable[Writable], to: str = "newick") -> Iterator[str]:
@@ -80,13 +69,11 @@ def write(
 
     The name gives the format unless `to` does, and a final .gz, .bz2 or .xz compresses.
     """
-    name = Path(os.fspath(path).lower())
-    compressor = _COMPRESSORS.get(name.suffix)
-    suffix = Path(name.stem).suffix if compressor else name.suffix
+    suffix = format_suffix(path)
     if not to and suffix in _UNWRITTEN_SUFFIXES:
         warn(f"no format is written as {suffix}, so {os.fspath(path)} holds Newick")
     pieces = render(networks, to or _SUFFIXES.get(suffix, "newick"))
-    with replacing(path, "wb") as file, (compressor or nullcontext)(file) as stream:
+    with packing(path, "networks") as stream:
         for piece in pieces:
             stream.write(piece.encode())
 

@@ -19,8 +19,39 @@ INTRODUCTION = """\
 
 `phylodb [--db PATH_OR_URL] COMMAND`. Every command's `--help` (or `-h`) has examples.
 
-A NETWORK is extended Newick text, a file, `-` for standard input, a key (its first 8 digits will
-do) or an accession.
+## Networks
+
+A NETWORK is extended Newick text, a file, `-` for standard input, a collection, a key (its first 8
+digits will do) or an accession. A file goes before a collection, key or accession of its name.
+
+| given | where NETWORKS are wanted | where one NETWORK is wanted |
+| --- | --- | --- |
+| a file | all of them | its only network, or the one that it marks as best |
+| a collection | all its samples | its most frequent topology, with mean lengths and gammas |
+| either, with `--nth N` | the Nth, counting from 1, burn-in included | the same |
+
+Where two networks are wanted, two `--nth` go with them in order, and one goes with whichever holds
+several. `--top`, `-k` and `--limit` are one flag.
+
+## Output
+
+`-o FILE` writes what a command makes: its networks, picture or page, or else its table. The name
+chooses the format unless a flag does: a table goes to `.tsv`, `.csv` or `.json` in that form, and a
+final `.gz`, `.bz2` or `.xz` compresses tables and networks. `-o -` is standard output. `dedupe`,
+`summary` and `support --onto` write their networks and still print their table; `-o NAME.csv`
+writes the table instead.
+
+A file is replaced only by a complete one. There is no flag to force these; delete the file first.
+
+| never replaced | by |
+| --- | --- |
+| An input: a file named on the line, standard input, networks in a folder that is read | anything |
+| A program's output, known by its format, scores or TRANSLATE table | anything |
+| `run1.nwk` in `-o run1.nwk run2.nwk`, which is what the shell makes of `-o run*.nwk` | anything |
+| Any other file of networks; a dump | another kind of output |
+
+Tables fit the terminal, or `COLUMNS`: a network moves under its row, text wraps, and columns that
+still do not fit follow in a second block. In a pipe or a file, each row is one line.
 
 Results go to standard output, in UTF-8; progress and warnings go to standard error. Tables show 12
 digits of a key and round their numbers, while `--json` and `--tsv` give both in full. In tables and

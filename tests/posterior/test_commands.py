@@ -113,7 +113,7 @@ def test_support_onto_a_key_from_the_table(cli, files, tmp_path):
     found = cli("support", *files, "--onto", key[:12], "-o", str(written), "--json").json["onto"]
     assert (found["key"], found["network"]) == (key, written.read_text().strip())
     assert "hybrid edge" in cli("support", *files, "--onto", str(written)).out
-    assert "give both" in cli("support", *files, "-o", str(written), code=2).err
+    assert "holds networks" in cli("support", *files, "-o", str(written), code=2).err
 
 
 def test_support_onto_a_stored_network_that_was_not_sampled(cli, chain):

@@ -12,7 +12,7 @@ from phylodb.draw.drawing import draw_network
 from phylodb.draw.markup import environment, picture
 from phylodb.draw.report.charts import map_chart, trace_charts
 from phylodb.errors import LimitError
-from phylodb.formats.files.atomic import replacing
+from phylodb.formats.saving import replacing
 from phylodb.network.graph import Network
 from phylodb.posterior.report import report_data
 from phylodb.samples.stream import SampleOptions, Sources
@@ -47,7 +47,7 @@ def report(
     # A file name that is not valid Unicode must not cost the report.
     html = html.encode(errors="backslashreplace").decode()
     if output is not None:
-        with replacing(output) as stream:
+        with replacing(output, kind="other") as stream:
             stream.write(html)
     return html
 

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, func, select
 
 from phylodb.errors import excerpt, warn
-from phylodb.formats.files.atomic import replacing
+from phylodb.formats.saving import replacing
 from phylodb.samples.canonicalise import Progress
 from phylodb.store.admin.archive import dumped_rows
 from phylodb.store.admin.dump_format import Snapshot, timestamp, write_dump
@@ -27,7 +27,7 @@ def dump(
     database: Transactions, path: str | os.PathLike[str], progress: Progress | None
 ) -> Snapshot:
     """Writers go on meanwhile. A file is replaced only by a whole dump; `-` is standard output."""
-    target = nullcontext(sys.stdout.buffer) if path == "-" else replacing(path, "wb")
+    target = nullcontext(sys.stdout.buffer) if path == "-" else replacing(path, "wb", "dump")
     with target as stream, database.reading() as connection:
         now = connection.execute(select(func.now())).scalar_one()
         snapshot = Snapshot(os.fspath(path), now, *count_contents(connection))

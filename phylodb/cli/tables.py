@@ -1,0 +1,126 @@
+"""Rows of text as aligned lines that fit a terminal."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+GAP = "  "
+_NARROWEST = 12
+_NEWICK_LINES = 4
+_PIECE = re.compile(r"[^,\s/]*[,\s/]*")
+
+
+class Column(NamedTuple):
+    """The first cell is the heading."""
+
+    cells: list[str]
+    is_numeric: bool
+
+    @property
+    def width(self) -> int:
+        return max(map(width_of, self.cells))
+
+
+class Layout(NamedTuple):
+    """Each block has a heading, which may take several lines, and a body."""
+
+    blocks: list[tuple[list[str], list[str]]]
+    is_cut: bool = False
+
+
+def laid_out(columns: Sequence[Column], room: int | None) -> Layout:
+    """Where `room` is short, the last text goes under its row, others wrap, and blocks form."""
+    widths = [column.width for column in columns]
+    if room is None or _total(widths) <= room:
+        return Layout([_block(columns, widths)])
+    below, is_cut = [], False
+    name, *texts = columns[-1].cells
+    is_crowded = _total(list(map(_least, columns))) > room and not columns[-1].is_numeric
+    if len(columns) > 1 and (name == "newick" or is_crowded):
+        columns = columns[:-1]
+        for text in texts:
+            labelled = text if name == "newick" else f"{name}: {text}"
+            lines = wrapped(labelled, room - len(GAP) - 1) if text else []
+            if name == "newick" and len(lines) > _NEWICK_LINES:
+                lines[_NEWICK_LINES - 1 :], is_cut = [lines[_NEWICK_LINES - 1] + "…"], True
+            below.append([GAP + line for line in lines])
+    *first, last = _groups(columns, room)
+    blocks = [_block(group, _fitted(group, room)) for group in first]
+    return Layout([*blocks, _block(last, _fitted(last, room), below)], is_cut)
+
+
+def _total(widths: Sequence[int]) -> int:
+    return sum(widths) + len(GAP) * (len(widths) - 1)
+
+
+def _least(column: Column) -> int:
+    """Numbers never wrap, and words only where they are very long."""
+    heading, *cells = column.cells
+    if column.is_numeric:
+        return max(map(width_of, [*heading.split(), *cells]))
+    return min(column.width, _NARROWEST)
+
+
+def _groups(columns: Sequence[Column], room: int) -> list[list[Column]]:
+    """The first column, which tells the rows apart, is repeated in each."""
+    groups, used = [[columns[0]]], (start := _least(columns[0]))
+    for column in columns[1:]:
+        needed = len(GAP) + _least(column)
+        if used + needed > room and len(groups[-1]) > 1:
+            groups.append([columns[0]])
+            used = start
+        groups[-1].append(column)
+        used += needed
+    return groups
+
+
+def _fitted(columns: Sequence[Column], room: int) -> list[int]:
+    """Room to spare goes to the narrowest of the columns that want more."""
+    widths, wanted = list(map(_least, columns)), [column.width for column in columns]
+    for _ in range(room - _total(widths)):
+        if short := [place for place, width in enumerate(widths) if width < wanted[place]]:
+            widths[min(short, key=widths.__getitem__)] += 1
+    return widths
+
+
+def _block(
+    columns: Sequence[Column], widths: Sequence[int], below: Sequence[list[str]] = ()
+) -> tuple[list[str], list[str]]:
+    def lines(row: Sequence[str]) -> Iterator[str]:
+        for parts in zip_longest(*map(wrapped, row, widths), fillvalue=""):
+            cells = (
+                padding + part if column.is_numeric else part + padding
+                for part, column, width in zip(parts, columns, widths)
+                for padding in [" " * (width - width_of(part))]
+            )
+            yield GAP.join(cells).rstrip()
+
+    heading, *rows = zip(*(column.cells for column in columns))
+    pairs = zip_longest(rows, below, fillvalue=())
+    return list(lines(heading)), [line for row, more in pairs for line in (*lines(row), *more)]
+
+
+def wrapped(text: str, room: int) -> list[str]:
+    """Broken after commas, blanks and slashes, and elsewhere only where that is not enough."""
+    if width_of(text) <= room:
+        return [text]
+    lines, used = [""], 0
+    for piece in _PIECE.findall(text):
+        for part in piece if width_of(piece.rstrip()) > room else [piece]:
+            if used and used + width_of(part.rstrip()) > room and part.strip():
+                lines.append("")
+                used = 0
+            lines[-1] += part
+            used += width_of(part)
+    return [line.rstrip() for line in lines]
+
+
+def width_of(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+    )
