@@ -73,10 +73,14 @@ def inline_svg(document: str, description: str) -> str:
     return f'<svg role="img" aria-label="{escape(description)}" {element}'
 
 
-@lru_cache(maxsize=4096)
-def text_width(text: str, size: float) -> float:
+def text_width(text: str, size: float, italic: bool = False) -> float:
     """In points. Call it within `house_style`."""
-    font = FontProperties(size=size)
+    return size * _width_at_one_point(text, italic)
+
+
+@lru_cache(maxsize=16_384)
+def _width_at_one_point(text: str, italic: bool) -> float:
+    font = FontProperties(size=1, style="italic" if italic else "normal")
     return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
 

@@ -2,15 +2,29 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf, isclose
+from typing import NamedTuple
 
-from phylodb.network.graph import Edge, Network
+from phylodb.network.graph import Edge, Network, annotations_in
 
 LONGEST_NAME = 80
 SHORTEST_RUN = 5
 
 _SUPPORT_AS_NAME = re.compile(r"\d+(\.\d*)?(/\d+(\.\d*)?)*|\.\d+")
+# As BEAST, MrBayes and RevBayes name it.
+_HEIGHT_INTERVALS = ("height_95%_HPD", "height_95%HPD", "age_95%HPD", "age_95%_HPD")
+
+
+class Alternative(NamedTuple):
+    """A hybridisation that the network lacks, between the edges above two nodes."""
+
+    donor: int
+    recipient: int
+    frequency: float
 
 
 @dataclass(frozen=True)
@@ -21,21 +35,33 @@ class Panel:
     differing: frozenset[int] = frozenset()
     gammas: bool = True
     support: bool = True
+    colours: Mapping[int, str] = field(default_factory=dict)
+    alternatives: tuple[Alternative, ...] = ()
 
     def is_minor(self, edge: Edge) -> bool:
         """Only gammas make an edge minor; without them the edges into a hybrid are equals."""
         rivals = self.network.incoming[edge.child]
         return edge.gamma is not None and any(edge.gamma < (e.gamma or 0) for e in rivals)
 
-    @property
-    def is_crowded(self) -> bool:
-        """Whether some edge has two labels."""
-        return any(self.gamma_label(e) and self.support_label(e) for e in self.network.edges)
+    @cached_property
+    def height_intervals(self) -> dict[int, tuple[float, float]]:
+        """The 95% HPD intervals that nodes' annotations give, but for those of no width."""
+        network = self.network
+        comments = [(edge.child, edge.comments) for edge in network.edges]
+        intervals = {}
+        for node, comment in [*comments, (network.roots[0], network.root_comments)]:
+            annotations = annotations_in(comment)
+            text = next(filter(None, map(annotations.get, _HEIGHT_INTERVALS)), "")
+            with suppress(ValueError):
+                low, high = map(float, text.strip("{}").split(","))
+                if 0 < high - low < inf and not isclose(low, high, abs_tol=1e-9):
+                    intervals[node] = low, high
+        return intervals
 
     def gamma_label(self, edge: Edge) -> str:
         if not self.gammas or edge.gamma is None or len(self.network.incoming[edge.child]) < 2:
             return ""
-        return _proportion(edge.gamma)
+        return proportion(edge.gamma)
 
     def support_label(self, edge: Edge) -> str:
         """From the support field, BEAST's `posterior`, or a number where a node's name stands."""
@@ -52,7 +78,7 @@ class Panel:
                 value = float(edge.annotations.get("posterior", ""))
             except ValueError:
                 return ""
-        return _proportion(value) if value <= 1 else f"{value:.3g}"
+        return proportion(value) if value <= 1 else f"{value:.3g}"
 
     @cached_property
     def _support_in_names(self) -> dict[int, str]:
@@ -73,7 +99,7 @@ class Panel:
         return {} if is_run or names.keys() & network.roots else names
 
 
-def _proportion(value: float) -> str:
+def proportion(value: float) -> str:
     """Two decimals, but never a rounded 0 or 1."""
     if 0 < value < 0.005:
         return "<0.01"

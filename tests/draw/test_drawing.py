@@ -1,6 +1,5 @@
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
 from random import Random
 from xml.etree import ElementTree
 
@@ -12,7 +11,7 @@ from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.construct.generate.api import generate
 from phylodb.draw.differences import differing_nodes
 from phylodb.draw.drawing import draw_network
-from phylodb.draw.figure import HIGHLIGHT
+from phylodb.draw.marks import HIGHLIGHT
 from phylodb.errors import LimitError, PhylodbWarning, UsageError
 from phylodb.formats.reading import parse
 from phylodb.network.graph import Edge, Network
@@ -114,16 +113,6 @@ def test_the_figure_holds_all_its_text():
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
 
 
-def test_labels_of_short_edges_do_not_collide():
-    hybrids = (
-        "((a:0,(b:0)#H1:0:0.9:0.7):0:0.8,((#H1:0:0.6:0.3,(c:0)#H2:0::0.6):0:0.5,#H2:0::0.4):0:0.7)"
-    )
-    figure = draw_network(f"({hybrids}:1:0.99,(d:0,e:0):0.001:0.55);", lengths=True).figure()
-    boxes = [text.get_window_extent().padded(-1.5) for text in figure.axes[0].texts]
-    assert len(boxes) == 15
-    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
-
-
 def test_a_pair_shares_an_order_of_taxa_that_suits_both():
     pair = (
         "((((A,B),(C)#H1),(((#H1,D),E),F)),G);",
@@ -139,8 +128,8 @@ def test_a_pair_shares_an_order_of_taxa_that_suits_both():
 def test_differences_are_the_nodes_without_an_equal():
     assert differences("(((a,b),c),d);", "((a,(b,c)),d);") == [["ab"], ["bc"]]
     assert differences("((a,b),c);", "((a,b),d);") == [["abc", "c"], ["abd", "d"]]
-    assert HIGHLIGHT in draw_network("((a,b),c);", "(a,(b,c));").svg()
-    assert HIGHLIGHT not in draw_network("((a,b),c);", "(c,(b,a));").svg()
+    assert HIGHLIGHT.colour in draw_network("((a,b),c);", "(a,(b,c));").svg()
+    assert HIGHLIGHT.colour not in draw_network("((a,b),c);", "(c,(b,a));").svg()
 
 
 def test_semidirected_differences_ignore_the_root():

@@ -18,7 +18,6 @@ from phylodb.draw.layout.untangle import Points, untangle
 from phylodb.network.graph import Network
 
 LEAF_ARC = 21.0
-MOST_LEVEL_NAMES = 14
 MOST_EDGES_COMPARED = 120
 TUNING_ROUNDS = 25
 # Springs alone would fold a part that hangs between two nodes into a line, so each node is also
@@ -73,7 +72,6 @@ def circular_layout(network: Network, ranks: Ranks) -> Layout:
         points,
         [routes.get(index, points[pair]) for index, pair in enumerate(ends)],
         {leaf: complex(points[leaf] / radius) for leaf in leaves},
-        names_turn=len(leaves) > MOST_LEVEL_NAMES,
     )
 
 

@@ -7,8 +7,10 @@ import numpy as np
 
 from phylodb.draw.layout.backbone import Backbone, Ranks
 from phylodb.draw.layout.untangle import Points
+from phylodb.network.graph import Network
 
 CURVE_STEPS = 24
+ALTERNATIVE_LEAD = 14.0
 
 
 @dataclass(frozen=True)
@@ -21,17 +23,32 @@ class Layout:
     routes: list[Points]
     # For each leaf, the unit vector along which its name is set off.
     headings: dict[int, complex]
-    names_turn: bool = False
-    # The length of the scale bar, in the network's units and in points.
-    scale: tuple[float, float] | None = None
+    # Where it is to scale, the points that a length of 1 takes; else 0.
+    unit: float = 0.0
 
-    def enlarged(self, factor: float) -> "Layout":
-        return replace(
-            self,
-            points=self.points * factor,
-            routes=[route * factor for route in self.routes],
-            scale=self.scale and (self.scale[0], self.scale[1] * factor),
-        )
+    def stretched(self, across: float, down: float) -> "Layout":
+        def moved(points: Points) -> Points:
+            return np.asarray(points.real * across + 1j * points.imag * down)
+
+        routes = list(map(moved, self.routes))
+        return replace(self, points=moved(self.points), routes=routes, unit=self.unit * across)
+
+
+def alternative_route(layout: Layout, network: Network, donor: int, recipient: int) -> Points:
+    """An arc from the tree edge above one node to a hybrid, or to the edge above another."""
+    carriers = {
+        edge.child: route[-2:]
+        for index, (edge, route) in enumerate(zip(network.edges, layout.routes))
+        if edge.child in (donor, recipient) and index not in layout.links
+    }
+    # A root has only its stem.
+    leaving, entering = (
+        carriers.get(node, layout.points[node] + np.array([-6, 0])) for node in (donor, recipient)
+    )
+    end = entering[1] if len(network.incoming[recipient]) > 1 else entering.mean()
+    places = leaving[0] + (leaving[1] - leaving[0]) * np.linspace(0.15, 0.85, 15)
+    start = places[np.abs(places - (end - ALTERNATIVE_LEAD)).argmin()]
+    return _bow(start, end, np.copysign(min(abs(end - start) / 8, 9), (end - start).imag))
 
 
 def link_routes(backbone: Backbone, points: Points, obstacles: Points) -> dict[int, Points]:
@@ -55,9 +72,13 @@ def link_routes(backbone: Backbone, points: Points, obstacles: Points) -> dict[i
             depth = min(7 + span / 20, 11) * (1 + rank // 2) * (-1) ** rank
             if np.sum(np.abs(beside - depth) < 6) > np.sum(np.abs(beside + depth) < 6) and not rank:
                 depth = -depth
-            along = np.linspace(0, 1, CURVE_STEPS)
-            bow = 4j * depth * along * (1 - along) / span
-            routes[link] = start + (end - start) * (along + bow)
+            routes[link] = _bow(start, end, depth)
         else:
             routes[link] = np.array([start, end])
     return routes
+
+
+def _bow(start: complex, end: complex, depth: float) -> Points:
+    along = np.linspace(0, 1, CURVE_STEPS)
+    bulge = 4j * depth * along * (1 - along) / (abs(end - start) or 1)
+    return np.asarray(start + (end - start) * (along + bulge))

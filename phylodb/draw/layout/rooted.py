@@ -1,7 +1,7 @@
 """A rooted network from left to right: the major tree in right angles, and links across it."""
 
 from itertools import count
-from math import floor, isfinite, log10
+from math import isfinite
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from phylodb.draw.layout.backbone import Backbone, Ranks, carriers
 from phylodb.draw.layout.geometry import Layout, link_routes
 from phylodb.draw.layout.untangle import Points, untangle
-from phylodb.errors import NetworkError
+from phylodb.errors import NetworkError, excerpt
 from phylodb.network.graph import Edge, Network
 
 ROW = 17.0
@@ -58,14 +58,13 @@ def rooted_layout(network: Network, ranks: Ranks, lengths: bool = False) -> Layo
     routes |= link_routes(backbone, points, np.concatenate([points, lines[:, 1]]))
     for link, lane in lanes.items():
         routes[link] = np.concatenate([routes[lane][:-1], routes[link]])
-    bar = _round_number(extent / 4)
     return Layout(
         backbone.links,
         backbone.ranks(),
         points[: len(network.names)],
         [routes[index] for index in range(len(network.edges))],
         dict.fromkeys(network.leaves, 1 + 0j),
-        scale=(bar, bar * unit) if lengths else None,
+        unit if lengths else 0.0,
     )
 
 
@@ -146,11 +145,16 @@ def _by_length(network: Network, carrier: dict[int, int]) -> list[float]:
         if node in carrier:
             edge = network.edges[carrier[node]]
             if edge.length is None or not isfinite(place[edge.parent] + edge.length):
-                raise NetworkError("cannot draw to scale: an edge has no length; omit --lengths")
+                raise NetworkError(
+                    f"cannot draw to scale: {_named(network, edge)} has no length; "
+                    "omit --time-axis or --lengths"
+                )
             place[node] = place[edge.parent] + max(edge.length, 0.0)
     return place
 
 
-def _round_number(most: float) -> float:
-    power = 10.0 ** floor(log10(most))
-    return power * max(digit for digit in (1, 2, 5) if digit == 1 or digit * power <= most)
+def _named(network: Network, edge: Edge) -> str:
+    node = edge.child
+    while network.outgoing[node]:
+        node = network.outgoing[node][0].child
+    return f"{'the' if node == edge.child else 'an'} edge above {excerpt(network.names[node])}"

@@ -75,8 +75,7 @@ def test_a_cycle_is_opened_whatever_order_it_is_written_in(view):
 def test_lengths_are_to_scale():
     network = parse("((a:1,(b:1)#H1:2::0.7):1,(#H1:0.5::0.3,c:6):2);")
     layout = rooted_layout(network, {}, lengths=True)
-    units, points = layout.scale
-    depths = {network.names[n]: layout.points[n].real * units / points for n in network.leaves}
+    depths = {network.names[n]: layout.points[n].real / layout.unit for n in network.leaves}
     assert depths == pytest.approx({"a": 2, "b": 4, "c": 8})
 
 
