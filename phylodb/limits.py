@@ -1,6 +1,8 @@
 """The stated limits. docs/limits.md gives their reasons."""
 
 RECORD_CHARACTERS = 16_000_000
+ARCHIVE_FILES = 100_000
+WORKBOOK_BYTES = 2**28
 # Node numbers are stored in 16 bits.
 NODES = 60_000
 EDGES = 60_000

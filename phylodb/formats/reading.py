@@ -6,16 +6,20 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
+from functools import partial
+from hashlib import sha256
+from itertools import groupby, islice
 from pathlib import Path
 from typing import cast
 
 from phylodb.errors import ParseError, PhylodbError, UsageError, some_of, warn
 from phylodb.formats.files.source import ForeignFileError, Source
+from phylodb.formats.inspection import Inspection
 from phylodb.formats.newick.lint import lint_newick
 from phylodb.formats.newick.parser import parse_newick, stated_view
-from phylodb.formats.records import Chain, Record, newick_with_view, with_scores
-from phylodb.formats.taxon_names import TaxonMap, taxon_map_from
+from phylodb.formats.readers.detection import chosen_format, contents_of
+from phylodb.formats.records import Chain, Contents, Record, newick_with_view, with_scores
+from phylodb.formats.taxon_names import TaxonMap, taxon_map_from, warn_of_near_misses
 from phylodb.network.graph import Network, View
 from phylodb.network.topology import Topology
 
@@ -25,6 +29,7 @@ Sources = NetworkLike | Iterable[NetworkLike]
 _IN_MEMORY = "<networks>"
 _ONE_STRING = re.compile(r"\([^;\n\r]*+;?\s*+")
 _NETWORK_TEXT = re.compile(r"^\s*+[(\[]|[;\n]|\)\s*+$")
+_CHAINS_JUDGED = 10
 _DIGITS = re.compile(r"([0-9]{1,30})")
 
 
@@ -33,69 +38,102 @@ def open_chains(
 ) -> list[Chain]:
     """One chain for each file. `-` is standard input, and a folder stands for the files in it.
 
+    So does an archive, and a file of several runs gives a chain for each.
     Networks and texts of networks that follow one another among the sources make one chain.
     The format is recognised from the content unless it is given. `taxon_map` is a mapping from
     written names to taxa, or a table of two columns.
     """
-    from phylodb.formats.readers.treemix import without_companions
-
     is_several = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
     given = list(cast("Iterable[NetworkLike]", sources if is_several else [sources]))
     if not given:
         raise UsageError("no file or network was given")
     renaming = taxon_map_from(taxon_map)
     chains: list[Chain] = []
-    for are_places, run in groupby(given, key=_is_place):
+    for are_places, run in groupby(given, key=is_place):
         if not are_places:
             chains.append(_chain_in_memory(list(run), format))
             continue
         for place in cast("Iterable[str | os.PathLike[str]]", run):
             if place != "-" and os.path.isdir(place):
-                chains += _folder_chains(Path(place), format)
+                files = (Source.at(path) for path in _files_below(Path(place)))
+                chains += _chains_among(files, format, f"the folder {place}")
             else:
-                chains.append(chain_of(Source.at(place), format))
-    chains = without_companions(chains)
-    return _renamed(chains, renaming) if renaming else chains
+                chains += _file_chains(Source.at(place), format)
+    if any(chain.format == "treemix" for chain in chains):
+        from phylodb.formats.readers.treemix import without_companions
+
+        chains = without_companions(chains)
+    return _renamed(chains, renaming, taxon_map) if renaming else chains
 
 
 def chain_of(source: Source, format: str | None = None) -> Chain:
-    # The dialects are many, and a command given Newick text needs none of them.
-    from phylodb.formats.readers.detection import DIALECTS, chosen_format
-
+    """All the networks of one text, even if they are of several runs."""
     format = chosen_format(source, format)
-    contents = DIALECTS[format].read(source)
+    return _chain(source, format, contents_of(source, format))
+
+
+def _file_chains(source: Source, format: str | None) -> list[Chain]:
+    if source.members and len(source.members) == 1:
+        return _file_chains(source.members[0], format)
+    if source.members:
+        members = sorted(source.members, key=lambda member: _natural_order(Path(member.part)))
+        return _chains_among(members, format, source.name)
+    format = chosen_format(source, format)
+    contents = contents_of(source, format)
+    if not contents.runs:
+        return [_chain(source, format, contents)]
+    return [
+        _chain(source, format, contents._replace(records=records), f"#{run}")
+        for run, records in contents.runs.items()
+    ]
+
+
+def _chain(source: Source, format: str, contents: Contents, run: str = "") -> Chain:
     first = next(contents.records(), None)
     if first is None:
         raise ForeignFileError(f"found no network in this file, read as {format}", source.name)
-    view = contents.view or stated_view(first.newick or first.text) or "rooted"
-    if not first.problem and first.text.startswith(("(", "[")):
-        for doubt in lint_newick(first.newick or first.text):
-            source.warn(first.line, doubt)
-
-    def records() -> Iterator[Record]:
-        is_uniform = True
-        for record in contents.records():
-            text = record.newick or record.text
-            if is_uniform and text[:1] == "[" and (stated := stated_view(text) or view) != view:
-                is_uniform = False
-                source.warn(record.line, f"this network is {stated}, in a file that starts {view}")
-            yield record
-
-    names = contents.names or {}
+    inspection = Inspection(source, format, contents, first)
     return Chain(
-        source.name, format, view, names, records, contents.burnin, source.checksum, source.path
+        source.name + run,
+        format,
+        inspection.view,
+        contents.names or {},
+        inspection.records,
+        contents.burnin,
+        partial(_run_checksum, source, run) if run else source.checksum,
+        source.path,
+        source.part + run,
+        contents.best,
+        inspection.looks_unrooted,
     )
+
+
+def _run_checksum(source: Source, run: str) -> str:
+    return sha256((source.checksum() + run).encode()).hexdigest()
 
 
 def chains_view(chains: Iterable[Chain]) -> View:
     """Semidirected if any of the chains is: a root that one file lacks cannot be compared."""
+    chains = list(chains)
     views = {chain.view: chain.name for chain in chains}
+    if "semidirected" not in views:
+        _warn_if_unrooted(chains)
     if len(views) > 1:
         warn(
             f"{views['rooted']} is rooted and {views['semidirected']} is semidirected, "
             "so the default view is semidirected"
         )
     return "semidirected" if "semidirected" in views else "rooted"
+
+
+def _warn_if_unrooted(chains: list[Chain]) -> None:
+    for chain in islice(chains, _CHAINS_JUDGED):
+        if chain.looks_unrooted():
+            warn(
+                f"{chain.name} looks unrooted, with three children at the top, but is read as "
+                "rooted; give --view semidirected, or --view rooted if the root is meant"
+            )
+            return
 
 
 def read(
@@ -123,14 +161,22 @@ def networks_from(like: NetworkLike) -> list[Network]:
         return [like]
     if isinstance(like, Topology):
         return [like.network()]
-    return list(read(like)) if _is_place(like) else _networks_in_text(str(like))
+    return list(read(like)) if is_place(like) else _networks_in_text(str(like))
 
 
 def network_from(like: NetworkLike) -> Network:
-    return _only(networks_from(like), str(like) if _is_place(like) else "the text")
+    """The only network, or else the one that its file marks as the best."""
+    if not is_place(like):
+        return _only(networks_from(like), "the text")
+    chains = open_chains(like)
+    has_several = len(list(islice(chains[0].records(), 2))) > 1
+    if len(chains) == 1 and has_several and (best := chains[0].best()):
+        warn(f"{like} holds several networks; took the one it marks as best, on line {best.line}")
+        return chains[0].network(best)
+    return _only(list(_networks(chains, skip_invalid=False)), str(like))
 
 
-def _is_place(given: object) -> bool:
+def is_place(given: object) -> bool:
     if isinstance(given, str):
         return bool(given.strip()) and (not _NETWORK_TEXT.search(given) or os.path.exists(given))
     if not isinstance(given, Network | Topology | os.PathLike):
@@ -184,27 +230,29 @@ def _networks(chains: list[Chain], skip_invalid: bool) -> Iterator[Network]:
     return (network for chain in chains for _, network in chain.samples(skip_invalid))
 
 
-def _folder_chains(folder: Path, format: str | None) -> list[Chain]:
+def _chains_among(files: Iterable[Source], format: str | None, whole: str) -> list[Chain]:
     chains = []
-    for path in _files_below(folder):
+    for source in files:
         try:
-            chains.append(chain_of(Source.at(path), format))
+            chains += _file_chains(source, format)
         except ForeignFileError as error:
             warn(f"left out the file {error.file}: {error.cause}")
     if not chains:
-        raise PhylodbError(f"the folder {folder} has no file of networks")
+        raise PhylodbError(f"{whole} has no file of networks")
     return chains
 
 
+def _natural_order(path: Path) -> list[list[int | str]]:
+    """`run2` comes before `run10`."""
+    pieces = (enumerate(_DIGITS.split(part)) for part in path.parts)
+    return [[int(text) if place % 2 else text for place, text in part] for part in pieces]
+
+
 def _files_below(folder: Path) -> list[Path]:
-    """The files that are not hidden, with `run2` before `run10`."""
+    """The files that are not hidden."""
 
     def refuse(error: OSError) -> None:
         raise PhylodbError(f"cannot read the folder {error.filename}: {error.strerror}")
-
-    def order(path: Path) -> list[list[int | str]]:
-        pieces = (enumerate(_DIGITS.split(part)) for part in path.parts)
-        return [[int(text) if place % 2 else text for place, text in part] for part in pieces]
 
     files = []
     for parent, folders, names in os.walk(folder, onerror=refuse):
@@ -214,23 +262,25 @@ def _files_below(folder: Path) -> list[Path]:
                 files.append(path)
             elif path.is_symlink() or not path.is_dir():
                 warn(f"left out {path}, which is neither a file nor a plain folder")
-    return sorted(sorted(files), key=order)
+    return sorted(sorted(files), key=_natural_order)
 
 
-def _renamed(chains: list[Chain], renaming: dict[str, str]) -> list[Chain]:
+def _renamed(chains: list[Chain], renaming: dict[str, str], given: TaxonMap | None) -> list[Chain]:
     """Rename after any TRANSLATE table, and try the map on each chain's first network."""
     is_idle = True
+    seen: set[str] = set()
     for chain in chains:
         try:
             taxa = chain.network(next(chain.records())).taxa
         except ParseError:
             is_idle = False
             continue
+        seen.update(taxa, chain.names.values())
         is_idle = is_idle and renaming.keys().isdisjoint(taxa)
         counts = Counter(renaming.get(taxon, taxon) for taxon in taxa)
         if merged := [name for name, count in counts.items() if count > 1]:
             warn(f"{chain.name}: the taxon map gives several leaves the name {some_of(merged)}")
-    if is_idle:
+    if not warn_of_near_misses(renaming, seen, given) and is_idle:
         warn(f"the taxon map renames nothing in the first network, of {some_of(taxa)}")
     return [
         replace(c, names=renaming | {key: renaming.get(n, n) for key, n in c.names.items()})

@@ -1,8 +1,9 @@
 """What every reader delivers: a chain of records, each one network's text, weight and scores."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
@@ -29,13 +30,35 @@ class Record(NamedTuple):
     problem: ParseError | None = None
 
 
-class Contents(NamedTuple):
-    """What a dialect finds in a file. With no `view`, the first record decides."""
+# From all its fields, in a third of the time that `Record(...)` takes.
+new_record: Callable[[tuple[object, ...]], Record] = partial(tuple.__new__, Record)
 
-    records: Callable[[], Iterator[Record]]
+Records = Callable[[], Iterator[Record]]
+
+
+def _no_record() -> None:
+    return None
+
+
+class Contents(NamedTuple):
+    """What a dialect finds in a file. With no `view`, the first record decides.
+
+    `taxa` are those that the file declares. A file that holds several chains names them in `runs`.
+    """
+
+    records: Records
     view: View | None = None
     names: Mapping[str, str] | None = None
     burnin: int | None = None
+    best: Callable[[], Record | None] = _no_record
+    taxa: Collection[str] = ()
+    runs: Mapping[str, Records] | None = None
+
+
+# The formats in which a run of MCMC may be written without its iterations.
+_MAYBE_MARKOV = ("newick", "nexus", "nexus-trees", "table", "r", "bpp", "nexml", "phyloxml")
+# What phylodb exports may have been any kind of samples.
+_EXPORTED = ("edges", "dot", "graphml", "json")
 
 
 @dataclass(frozen=True)
@@ -44,7 +67,9 @@ class Chain:
 
     `names` maps written leaf names to taxa. `records()` starts a fresh stream at each call.
     `burnin` is the number of samples that the file itself marks as burn-in. `checksum()` is the
-    SHA-256 of the decompressed content.
+    SHA-256 of the decompressed content. Where the file at `path` holds several chains, `part`
+    tells them apart. `best()` is the network that the file marks as its best, if it marks one.
+    `looks_unrooted()` says that the samples state no view, and have three children at the top.
     """
 
     name: str
@@ -55,6 +80,22 @@ class Chain:
     burnin: int | None
     checksum: Callable[[], str] = field(repr=False)
     path: Path | None
+    part: str = ""
+    best: Callable[[], Record | None] = field(default=_no_record, repr=False)
+    looks_unrooted: Callable[[], bool] = field(default=bool, repr=False)
+
+    @property
+    def is_markov(self) -> bool | None:
+        """Whether the samples are successive states of a Markov chain.
+
+        None where the file does not say: bare strings may be a chain's or a bootstrap's.
+        """
+        first = next(self.records(), None)
+        if first is None or first.weight != 1:
+            return False
+        if "iteration" in (first.scores or {}) or self.format == "admixturebayes":
+            return True
+        return None if self.format in _MAYBE_MARKOV + _EXPORTED else False
 
     def network(self, record: Record) -> Network:
         """The record's network, with its taxa named, in the view that it or the chain states."""
@@ -125,6 +166,7 @@ COMMON_NAMES = {
 }
 
 
+@lru_cache(maxsize=1024)
 def score_name(written: str) -> str:
     """The same quantity gets the same name, whichever program wrote it."""
     return COMMON_NAMES.get(re.sub(r"(?<=\w)[\s._-]", "", written.lower()), written)
@@ -170,6 +212,12 @@ def comment_scores(comments: str) -> dict[str, float]:
     if "=" not in comments:
         return {}
     return finite_scores((score_name(name), text) for name, text in _PAIR.findall(comments))
+
+
+def lowest(records: Records, score: str) -> Record | None:
+    """The first of the records that have the lowest such score."""
+    scored = (record for record in records() if score in (record.scores or {}))
+    return min(scored, key=lambda record: (record.scores or {})[score], default=None)
 
 
 class Weighted(NamedTuple):

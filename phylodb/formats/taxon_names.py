@@ -1,12 +1,14 @@
 """Tables that rename taxa, and names that differ yet were probably meant to be the same."""
 
 import re
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 
 from phylodb.errors import UsageError, excerpt, warn
 from phylodb.formats.files.source import Source
 from phylodb.formats.files.tables import Row, heading, likely_delimiter, padded, rows
+from phylodb.formats.newick.lint import lint_name
 from phylodb.network.graph import taxon_name
 
 TaxonMap = Mapping[str, str] | str | PathLike[str]
@@ -51,6 +53,8 @@ def _read(source: Source) -> dict[str, str]:
             raise source.error(cause + hint, row.line)
         # A name pasted from a web page or a paper often has a blank that only looks plain.
         old, new = taxon_name(pair[0]), taxon_name(pair[1].replace("\xa0", " "))
+        if doubt := lint_name(new):
+            source.warn(row.line, doubt)
         if names.setdefault(old, new) != new:
             both = f"{excerpt(names[old])} and {excerpt(new)}"
             raise source.error(f"{excerpt(old)} is given two new names, {both}", row.line)
@@ -68,6 +72,29 @@ def _header_columns(row: Row) -> tuple[int, int] | None:
     neutral = [place for place, name in enumerate(headings) if name in _NEUTRAL]
     old, new = old or neutral[:1], new or neutral[not old :]
     return (old[0], new[0]) if old and new else None
+
+
+def warn_of_near_misses(
+    renaming: Mapping[str, str], taxa: Collection[str], given: TaxonMap | None
+) -> bool:
+    """Of entries that rename nothing, but would if case, blanks and quotes did not count."""
+
+    def loose(name: str) -> str:
+        visible = "".join(sign for sign in name if unicodedata.category(sign) != "Cf")
+        return _GAPS.sub("", visible).strip("'\"‘’“”„").casefold()
+
+    targets = set(renaming.values())
+    unmapped = {loose(name): name for name in taxa if name not in renaming and name not in targets}
+    misses = [old for old in renaming if old not in taxa and loose(old) in unmapped]
+    place = "the taxon map" if isinstance(given, Mapping) else f"the taxon map {given}"
+    for old in misses[:_MOST_WARNINGS]:
+        warn(
+            f"{place} renames nothing by its entry {excerpt(old)}, "
+            f"which differs slightly from the taxon {excerpt(unmapped[loose(old)])}"
+        )
+    if len(misses) > _MOST_WARNINGS:
+        warn(f"{len(misses) - _MOST_WARNINGS:,} more of its entries miss in the same way")
+    return bool(misses)
 
 
 _GAPS = re.compile(r"[\s_]+")

@@ -179,6 +179,82 @@ JSON = """\
 ]}
 """
 
+NEXML = """\
+<?xml version="1.0" encoding="ISO-8859-1"?>
+<!-- Two samples -->
+<nex:nexml version="0.9" xmlns="http://www.nexml.org/2009" xmlns:nex="http://www.nexml.org/2009">
+<otus id="taxa"><otu id="t1" label="A"/><otu id="t2" label="B"/><otu id="C"/></otus>
+<trees id="trees" otus="taxa">
+<network id="first">
+<node id="r" root="true"/><node id="u"/><node id="v"/><node id="h"/>
+<node id="a" otu="t1" label="n1"/><node id="b" otu="t2"/><node id="c" otu="C"/>
+<edge source="r" target="u"/><edge source="r" target="v"/><edge source="u" target="a"/>
+<edge source="u" target="h"><meta property="x:gamma" content="0.7"/></edge>
+<edge source="v" target="h"/><edge source="h" target="b"/><edge source="v" target="c"/>
+</network>
+<tree id="second">
+<node id="r"/><node id="u"/><node id="a" otu="t1"/><node id="b" otu="t2"/><node id="c" otu="C"/>
+<rootedge target="r" length="0.5"/><edge source="r" target="u" length="1"/>
+<edge source="u" target="a" length="2"/><edge source="u" target="b"/><edge source="r" target="c"/>
+</tree>
+</trees>
+</nex:nexml>
+"""
+
+PHYLOXML = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<phyloxml xmlns="http://www.phyloxml.org">
+<phylogeny rooted="true"><name>A title</name>
+<clade>
+<clade branch_length="1" id_source="ab"><confidence type="bootstrap">89</confidence>
+<clade id_source="a"><name>A</name><branch_length>2</branch_length></clade>
+<clade id_source="b"><taxonomy><code>BEE</code><scientific_name>B</scientific_name></taxonomy>
+</clade>
+</clade>
+<clade id_source="c"><sequence><name>a gene</name></sequence><name>C</name></clade>
+</clade>
+</phylogeny>
+</phyloxml>
+"""
+
+ADMIXTURE_BAYES = """\
+,descendant_sets,iteration,posterior,tree,layer
+0,A-A.B-A.B.C-B-B.C-C,0,-12.5,w.a.w-c.0.c.2-c.0;0.1-0.2-3e-05-0.4-0.5-0.6-0.7;0.7,0
+0,A-A.B.C-B-B.C-C,0,-99.5,w.c.1-c.0;0.1-0.2-0.3-0.4;,1
+1,A-A.B-A.B.C-B-C,40,-11.5,c.0.w-c.0;0.1-0.2-0.3-0.4;,0
+"""
+
+BPP_CONTROL = """\
+          seed = -1
+  species&tree = 3  A  B  C
+                    2  2  2   * individuals (at most)
+#       ((A, B), C);
+        ((A, (B)h[&phi=0.7,&tau-parent=no]) u, (h[tau-parent=no], C) v) r;  * the model (MSci)
+       usedata = 1  * 0: prior only; 1: use the data
+"""
+
+BPP_OUTPUT = """\
+Initial species tree: ((A,(B)h[&phi=0.5,tau-parent=no])u,(h[&phi=0.5,tau-parent=no],C)v)r;
+
+Species tree network:
+((A,(B)h[&phi=0.7,tau-parent=no])A,h,(h[&phi=0.3,tau-parent=no],C)v)r;
+
+Species tree network with attributes (thetas and tau 95% HPD), and branch lengths (tau difference):
+((A: 0.2, (B: 0.2)h[&height_95%_HPD={0.1, 0.3}, theta=0.4]: 0.0)A|h: 0.3, (h: 0.1, C: 0.3)v: 0.2)r;
+
+Species tree network with taus and thetas:
+((A #0.1, (B #0.2)h[&phi=0.7,tau-parent=no]:0.2 #0.4)A|h:0.2 #0.5, \
+(h[&phi=0.3,tau-parent=yes]:0.2 , C #0.3)v:0.3 #0.6)r:0.5 #0.7;
+"""
+
+BPP_FAKE_TREE = """\
+#NEXUS
+BEGIN TREES;
+\tUTREE 1 = ((A: 0.2, (B: 0.2, ghost_h :0.2)h[&height_95%_HPD={0.1, 0.3}, theta=0.4]: 0.0)u: 0.3, \
+(h :0.3, C: 0.3)v: 0.2)r[&height_95%_HPD={0.4, 0.6}, theta=0.7];
+END;
+"""
+
 BOTH = [NETWORK, TREE]
 BARE = "((A,(B)#H1),(#H1,C));"
 
@@ -206,6 +282,21 @@ SAMPLES = {
     "bpp": (
         "bpp",
         "((A, (B)H[&phi=0.7,&tau-parent=no])S, (H[&tau-parent=yes], C) T)R;\n",
+        [NETWORK],
+    ),
+    "bpp-control": ("bpp", BPP_CONTROL, [NETWORK]),
+    "bpp-output": ("bpp", BPP_OUTPUT, [NETWORK]),
+    "bpp-fake-tree": ("bpp", BPP_FAKE_TREE, [BARE]),
+    "bpp-trees": ("bpp", "((A #0.01: 0.1, B: 0.1) #0.02: 0.1, C #0.03: 0.2) #0.04; 3\n", [TREE]),
+    "nexml": ("nexml", NEXML, BOTH),
+    "phyloxml": ("phyloxml", PHYLOXML, [TREE]),
+    "admixturebayes": ("admixturebayes", ADMIXTURE_BAYES, BOTH),
+    "r-print": ("r", f'> write.tree(x)\n[1] "{NETWORK}"\n[2] "{TREE}" "{TREE}"\n', [*BOTH, TREE]),
+    "r-table": ("table", f'"x"\n"1" "{NETWORK}"\n"2" "{TREE}"\n', BOTH),
+    "r-frame": ("table", f'"net" "lnL"\n"1" "{NETWORK}" -1.5\n"2" "{TREE}" -2\n', BOTH),
+    "networkx": (
+        "edges",
+        "R L {}\nR M {}\nL A {}\nM C {}\nL B {'gamma': 0.7, 'length': 1}\nM B {'gamma': 0.3}\n",
         [NETWORK],
     ),
     "coalre": (

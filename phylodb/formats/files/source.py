@@ -1,4 +1,4 @@
-"""Lines of text from a file or a stream, however it was compressed and encoded."""
+"""Lines of text from a file or a stream, however it was packed and encoded."""
 
 import codecs
 import io
@@ -11,7 +11,7 @@ import weakref
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from hashlib import sha256
 from itertools import islice
 from pathlib import Path
@@ -19,24 +19,25 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from phylodb import limits
-from phylodb.errors import ParseError, PhylodbError, warn
+from phylodb.errors import ParseError, PhylodbError, excerpt, some_of, warn
+from phylodb.formats.files.compression import CHUNK, decompressed
+from phylodb.formats.files.titles import is_title
 
 # Bytes at an offset: at most so many, and none only at the end.
 Fetch = Callable[[int, int], bytes]
 
-_CHUNK = 1 << 16
-# `xz -9` needs 65 MiB, but a header may ask for gigabytes.
-_XZ_MEMORY = 1 << 28
+_BLOCK_CHARACTERS = 1 << 17
 _MOST_WARNINGS = 50
 _HEAD_LINES = 3_000
 _HEAD_NETWORKS = 30
 _HEAD_CHARACTERS = 2_000_000
 _HEAD_LINE_END = 2_000
-_BZIP2 = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)")
+_ZIP = b"PK\x03\x04"
+_TAR = re.compile(rb"(?s:.{257})ustar(?:\0|  \0)")
+_HIDDEN = re.compile(r"(?:^|/)(?:\.[^./]|__MACOSX/)")
 _UNREAD = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook or a Word document; save it as CSV or plain text",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
+    _ZIP: "a zip archive or a workbook within a packed file; unpack it",
+    b"\xd0\xcf\x11\xe0": "an old workbook or a Word document; save it as .xlsx or plain text",
     b"{\\rtf": "rich text; save it as plain text",
     b"%PDF-": "a PDF document, not a text file",
 }
@@ -46,6 +47,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LINE = re.compile(r"[^\n]*+\n|[^\n]++")
 _BINARY = "this is binary data, not text"
 # A byte that is not UTF-8 arrives as a surrogate.
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -57,12 +59,19 @@ class ForeignFileError(ParseError):
 
 
 class Source:
-    """Content that can be read many times and is the same each time, even if its file grows."""
+    """Content that can be read many times and is the same each time, even if its file grows.
 
-    def __init__(self, name: str, path: Path | None, fetch: Fetch) -> None:
-        self.name, self.path, self._fetch = name, path, fetch
+    `part` is its place, such as `/run1/a.trees`, within the `archive` or workbook at `path`.
+    """
+
+    def __init__(self, name: str, path: Path | None, chunks: Callable[[], Iterator[bytes]]) -> None:
+        self.name, self.path, self._chunks = name, path, chunks
+        self.part = ""
+        self.archive: Source | None = None
         self._warned: set[str] = set()
+        self._topics: set[str] = set()
         self._checksum = self._head = ""
+        self._is_workbook = False
 
     @classmethod
     def at(cls, place: str | os.PathLike[str]) -> "Source":
@@ -71,19 +80,18 @@ class Source:
             stream = getattr(sys.stdin, "buffer", None)
             if stream is None:
                 return cls.of_text(sys.stdin.read() if sys.stdin else "", "<stdin>")
-            return cls("<stdin>", None, _Spool(stream).fetch)
-        # A file's name need not be valid Unicode, but it is printed and stored.
-        name = os.fspath(place).encode(errors="backslashreplace").decode()
+            return cls("<stdin>", None, partial(_fetched, _Spool(stream).fetch))
+        name = _printable(os.fspath(place))
         path = Path(place).absolute()
         try:
             status = path.stat()
             if stat.S_ISREG(status.st_mode):
-                return cls(name, path, partial(_file_part, path, status))
+                return cls(name, path, partial(_fetched, partial(_file_part, path, status)))
             spool = _Spool(pipe := path.open("rb"))
         except (OSError, ValueError) as error:
             raise _unreadable(name, error) from None
         weakref.finalize(spool, pipe.close)
-        return cls(name, None, spool.fetch)
+        return cls(name, None, partial(_fetched, spool.fetch))
 
     @classmethod
     def of_text(cls, text: str, name: str = "<text>") -> "Source":
@@ -95,7 +103,7 @@ class Source:
 
     @classmethod
     def of_bytes(cls, content: bytes, name: str) -> "Source":
-        return cls(name, None, lambda offset, size: content[offset : offset + size])
+        return cls(name, None, [content].__iter__)
 
     def warn(self, line: int, message: str) -> None:
         """Warn once, however often the content is read."""
@@ -107,6 +115,12 @@ class Source:
             self._warned.add(placed)
             warn(placed)
 
+    def warn_once(self, topic: str, line: int, message: str) -> None:
+        """Warn only at the first place where something occurs that may occur in every row."""
+        if topic not in self._topics:
+            self._topics.add(topic)
+            self.warn(line, message)
+
     def warn_of_cut(self, line: int) -> None:
         self.warn(line, "the last sample is cut off, and was left out")
 
@@ -116,35 +130,77 @@ class Source:
     def checksum(self) -> str:
         if not self._checksum:
             digest = sha256()
-            with self._content() as content:
-                while chunk := content.read(_CHUNK):
+            with self._only_file()._content() as content:
+                while chunk := content.read(CHUNK):
                     digest.update(chunk)
             self._checksum = digest.hexdigest()
         return self._checksum
 
+    @cached_property
+    def members(self) -> "list[Source] | None":
+        """The files of an archive that are not hidden, or a workbook's sheets; else None."""
+        with self._content() as content:
+            start = content.peek(CHUNK)[:512]
+            is_zip = start.startswith(_ZIP) and next(self._chunks()).startswith(_ZIP)
+            if not is_zip and (self.part or not _TAR.match(start)):
+                return None
+            from phylodb.formats.files import archives, workbook
+
+            if not is_zip:
+                found = archives.tar_members(self._content)
+            elif workbook.is_workbook(archive := archives.opened_zip(file := self._seekable())):
+                found = workbook.sheets(archive, file)
+                self._is_workbook = True
+            elif self.part:
+                return None
+            elif "mimetype" in archive.namelist() or "[Content_Types].xml" in archive.namelist():
+                cause = "this is an office document; save it as .xlsx, CSV or plain text"
+                raise ForeignFileError(cause, self.name)
+            else:
+                found = archives.zip_members(archive)
+        members: dict[str, Source] = {}
+        for name, chunks in found:
+            if _HIDDEN.search(name) and not self._is_workbook:
+                continue
+            name = _printable(name if name.isprintable() else ascii(name))
+            if chunks is None:
+                warn(f"left out {self.name}/{name}, which is not a plain file")
+                continue
+            if name in members:
+                warn(f"{self.name} holds {excerpt(name)} twice; read the later one")
+            member = members[name] = Source(f"{self.name}/{name}", self.path, chunks)
+            member.part, member.archive = f"{self.part}/{name}", self
+        return list(members.values())
+
     def lines(self) -> Iterator[str]:
         """Every line, ending in a line feed unless it is the last and has no end."""
+        for block in self.blocks():
+            start = 0
+            while end := block.find("\n", start) + 1:
+                yield block[start:end]
+                start = end
+            if start < len(block):
+                yield block[start:]
+
+    def blocks(self) -> Iterator[str]:
+        """The text in pieces of whole lines, which are checked at far less cost than each line."""
+        if (only := self._only_file()) is not self:
+            yield from only.blocks()
+            return
         longest = limits.RECORD_CHARACTERS
-        number, is_legacy = 0, False
         with self._content() as content:
-            encoding = self._encoding(content.peek(_CHUNK))
+            encoding = self._encoding(content.peek(CHUNK))
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
             with io.TextIOWrapper(content, encoding, errors) as text:
+                number = 0
                 try:
-                    for line in iter(partial(text.readline, longest + 1), ""):
-                        number += 1
-                        if "\0" in line:
-                            raise self.error(_BINARY, number, line.index("\0") + 1)
-                        if len(line) > longest:
-                            cause = f"the line is beyond the limit of {longest:,} characters"
-                            raise self.error(cause, number)
-                        if not line.isascii():
-                            line = line.replace("\ufeff", "")
-                            if _UNDECODED.search(line):
-                                line = self._legacy(line, number, quietly=is_legacy)
-                                is_legacy = True
-                        # DOS ended its files with control-Z.
-                        yield line if line[-1:] == "\n" else line.rstrip("\x1a")
+                    while block := text.read(min(_BLOCK_CHARACTERS, longest)):
+                        block += "" if block[-1] == "\n" else text.readline(longest + 1)
+                        if len(block) > longest or "\0" in block or not _is_unicode(block):
+                            yield from self._checked_lines(block, number, text)
+                        else:
+                            yield _without_marks(block)
+                        number += block.count("\n")
                 except UnicodeError:
                     cause = f"the file starts as {encoding.upper()} text, but is not"
                     raise self.error(cause, number + 1) from None
@@ -164,7 +220,7 @@ class Source:
                 line = line[:_HEAD_LINE_END] + line[-_HEAD_LINE_END:]
             has_network = "((" in line or "))" in line or ");" in line
             networks += has_network
-            if not has_network or networks <= _HEAD_NETWORKS:
+            if not has_network or (networks <= _HEAD_NETWORKS and not is_title(line)):
                 lines.append(line)
             if size > _HEAD_CHARACTERS:
                 break
@@ -174,20 +230,59 @@ class Source:
     def text(self) -> str:
         """All the content, for formats that cannot be read piece by piece."""
         whole = io.StringIO()
-        for line in self.lines():
-            whole.write(line)
+        for block in self.blocks():
+            whole.write(block)
             if whole.tell() > limits.RECORD_CHARACTERS:
                 most = f"{limits.RECORD_CHARACTERS:,}"
                 raise self.error(f"a file of this format is limited to {most} characters")
         return whole.getvalue()
 
-    def _legacy(self, line: str, number: int, quietly: bool) -> str:
+    def _only_file(self) -> "Source":
+        """Where one text is wanted, an archive stands for its one file."""
+        if self.members is None:
+            return self
+        names = [member.name.removeprefix(self.name + "/") for member in self.members]
+        if not names:
+            raise ForeignFileError("the file is empty", self.name)
+        if names[1:] and not self._is_workbook:
+            raise self.error(f"this archive holds {some_of(names)}, where one file is needed")
+        if names[1:]:
+            self.warn(1, f"read the sheet {excerpt(names[0])}, and not {some_of(names[1:])}")
+        return self.members[0]._only_file()
+
+    def _seekable(self) -> IO[bytes]:
+        """A zip archive is read from its end. Of a pipe or a member, that takes a copy."""
+        is_on_disk = self.path and not self.part
+        file = self.path.open("rb") if self.path and is_on_disk else TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, file.close)
+        for chunk in () if is_on_disk else self._chunks():
+            if file.write(chunk) and self.part and file.tell() > limits.WORKBOOK_BYTES:
+                raise ForeignFileError(f"this is {_UNREAD[_ZIP]}", self.name)
+        return file
+
+    def _checked_lines(self, block: str, number: int, rest: IO[str]) -> Iterator[str]:
+        longest = limits.RECORD_CHARACTERS
+        for line in _LINE.findall(block):
+            number += 1
+            line, zero, tail = line.partition("\0")
+            if zero:
+                later = iter(partial(rest.read, CHUNK), "")
+                if tail.strip("\0") or any(text.strip("\0") for text in later):
+                    raise self.error(_BINARY, number, len(line) + 1)
+                self.warn(number, "the file ends in zero bytes, as after a crash; read up to them")
+            if len(line) > longest:
+                raise self.error(f"the line is beyond the limit of {longest:,} characters", number)
+            if not _is_unicode(line):
+                line = self._legacy(line, number)
+            yield _without_marks(line)
+
+    def _legacy(self, line: str, number: int) -> str:
         decoded = line.translate(_WINDOWS_1252)
         if undefined := _UNDECODED.search(decoded):
             cause = "this is neither UTF-8 nor Windows-1252 text; save the file as UTF-8"
             raise self.error(cause, number, undefined.start() + 1)
-        if not quietly:
-            self.warn(number, "not UTF-8, so read as Windows-1252; check names with accents")
+        message = "not UTF-8, so read as Windows-1252; check names with accents"
+        self.warn_once("encoding", number, message)
         return decoded
 
     def _encoding(self, start: bytes) -> str:
@@ -197,6 +292,7 @@ class Source:
         for mark, encoding in _MARKS:
             if start.startswith(mark):
                 return encoding
+        start = start.rstrip(b"\0")
         even, odd = start[:400:2], start[1:400:2]
         for low, high, encoding in (even, odd, "utf-16-le"), (odd, even, "utf-16-be"):
             if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 10:
@@ -210,19 +306,7 @@ class Source:
     def _content(self) -> Iterator["io.BufferedReader[Any]"]:
         try:
             with ExitStack() as stack:
-                stream: Any = stack.enter_context(_buffered(self._chunks()))
-                start = stream.peek(_CHUNK)
-                if start.startswith(b"\x1f\x8b"):
-                    import gzip
-
-                    stream = stack.enter_context(gzip.open(stream))
-                elif _BZIP2.match(start):
-                    import bz2
-
-                    stream = stack.enter_context(bz2.open(stream))
-                elif start.startswith(b"\xfd7zXZ\0"):
-                    stream = stack.enter_context(_buffered(_unpacked_xz(self._chunks())))
-                yield stack.enter_context(io.BufferedReader(stream, _CHUNK))
+                yield decompressed(self._chunks(), stack)
         except EOFError:
             raise self.error("the compressed file is cut off") from None
         except (OSError, zlib.error, lzma.LZMAError) as error:
@@ -230,16 +314,35 @@ class Source:
                 raise _unreadable(self.name, error) from None
             raise self.error(f"the compressed file cannot be unpacked: {error}") from None
 
-    def _chunks(self) -> Iterator[bytes]:
-        offset = 0
-        while chunk := self._fetch(offset, _CHUNK):
-            offset += len(chunk)
-            yield chunk
-
 
 def text_lines(path: str | os.PathLike[str]) -> Iterator[str]:
     """The lines of any text file, each with a line feed for whatever end it had."""
     return Source.at(path).lines()
+
+
+def _printable(name: str) -> str:
+    """A file's name need not be valid Unicode, but it is printed and stored."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+def _is_unicode(text: str) -> bool:
+    try:
+        return text.isascii() or bool(text.encode())
+    except UnicodeEncodeError:
+        return False
+
+
+def _without_marks(text: str) -> str:
+    """Joined files have byte-order marks within them, and DOS ended its files with control-Z."""
+    text = text.replace("\ufeff", "")
+    return text if text[-1:] == "\n" else text.rstrip("\x1a")
+
+
+def _fetched(fetch: Fetch) -> Iterator[bytes]:
+    offset = 0
+    while chunk := fetch(offset, CHUNK):
+        offset += len(chunk)
+        yield chunk
 
 
 def _unreadable(name: str, error: Exception) -> PhylodbError:
@@ -270,38 +373,3 @@ class _Spool:
             self._ended = self._kept.write(self._stream.read(size)) == 0
         self._kept.seek(offset)
         return self._kept.read(size)
-
-
-class _Chunks(io.RawIOBase):
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks, self._rest = chunks, b""
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        chunk = self._rest or next(self._chunks, b"")
-        size = min(len(buffer), len(chunk))
-        buffer[:size], self._rest = chunk[:size], chunk[size:]
-        return size
-
-
-def _buffered(chunks: Iterator[bytes]) -> "io.BufferedReader[Any]":
-    return io.BufferedReader(_Chunks(chunks), _CHUNK)
-
-
-def _unpacked_xz(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """As `lzma.open`, which takes no limit on memory."""
-    unpacker = None
-    for chunk in chunks:
-        while unpacker or (chunk := chunk.lstrip(b"\0")):
-            unpacker = unpacker or lzma.LZMADecompressor(memlimit=_XZ_MEMORY)
-            if unpacked := unpacker.decompress(chunk, _CHUNK):
-                yield unpacked
-            chunk = b""
-            if unpacker.eof:
-                chunk, unpacker = unpacker.unused_data, None
-            elif unpacker.needs_input:
-                break
-    if unpacker:
-        raise EOFError

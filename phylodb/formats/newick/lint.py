@@ -1,9 +1,11 @@
 """Valid Newick that probably does not mean what its author meant."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from phylodb.errors import excerpt, some_of
+from phylodb.formats.newick.outline import outline
 
 _NOT_STRUCTURE = re.compile(r"\[[^\[\]]*+\]|(?<=[(,)])'[^']*+'")
 # Numbers are left out: support values and node numbers often equal a leaf's number.
@@ -12,11 +14,26 @@ _LEAF = re.compile(rf"[(,]{_UNTAGGED_NAME}")
 _INNER = re.compile(rf"\){_UNTAGGED_NAME}")
 _DECIMAL_COMMA = re.compile(r":-?[0-9]++,[0-9]++(?:[eE]-?[0-9]++)?+(?=[,);])")
 _DECIMAL_POINT = re.compile(r":-?[0-9]*+\.")
-_CURLY_QUOTED = re.compile(r"[(,]\s*+([\u2018\u201c\u201e][^():,]*+)")
+_TAG = re.compile(r"#([A-Za-z]++[0-9]++)")
+_CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
+_INVISIBLE = "\x80-\xa0\xad\u034f\u061c\u180e\u2000-\u200f\u2028-\u202f\u205f-\u2069\u3000\ufeff"
+
+ODD_CHARACTER = f"[{_CURLY_QUOTES}{_INVISIBLE}]"
+
+
+def lint_name(name: str) -> str | None:
+    if name.isascii():
+        return None
+    if name[0] in _CURLY_QUOTES:
+        return f"the curly quotes of {excerpt(name)} were read as part of the name"
+    if hidden := re.search(f"[{_INVISIBLE}]", name):
+        called = unicodedata.name(hidden[0], "control character").lower()
+        return f"the name {excerpt(name)} holds an invisible {called}, which stays part of it"
+    return None
 
 
 def lint_newick(newick: str) -> Iterator[str]:
-    """Warnings for the user. A file's first network stands for all, so reading stays fast."""
+    """Warnings for the user."""
     text = _NOT_STRUCTURE.sub("", newick)
     if (inner := set(_INNER.findall(text))) and (both := inner.intersection(_LEAF.findall(text))):
         yield (
@@ -28,5 +45,8 @@ def lint_newick(newick: str) -> Iterator[str]:
             f"{excerpt(comma[0])} was read as a length and then a leaf; "
             "if it is one number, write it with a decimal point"
         )
-    if not text.isascii() and (curly := _CURLY_QUOTED.search(text)):
-        yield f"the curly quotes of {excerpt(curly[1])} were read as part of the name"
+    tags = set(_TAG.findall(text))
+    for tag in sorted(tag for tag in tags if tag != tag.upper() and tag.upper() in tags)[:1]:
+        yield f"the tags #{tag} and #{tag.upper()} differ only by case, and count as the same tag"
+    if not newick.isascii() and re.search(ODD_CHARACTER, newick):
+        yield from filter(None, map(lint_name, sorted(outline(newick).leaves)))

@@ -11,6 +11,7 @@ from functools import partial
 from phylodb import limits
 from phylodb.errors import ParseError, excerpt
 from phylodb.formats.files.source import Source
+from phylodb.formats.files.titles import is_title
 from phylodb.formats.newick.parser import TOO_LONG, parse_newick
 from phylodb.formats.readers.cursor import Cursor
 from phylodb.formats.readers.graph_records import Graph
@@ -96,7 +97,7 @@ def _records(source: Source) -> Iterator[Record]:
         named = _BLOCK.match(cursor.line, cursor.at)
         if not named:
             text = cursor.skip_line()
-            if not text.startswith("#") and (forest or ");" in text):
+            if not (text.startswith("#") or is_title(text)) and (forest or ");" in text):
                 raise source.error(f"expected NAME:(...); not {excerpt(text)}", cursor.number)
             continue
         if forest and not forest.takes(named[1]):

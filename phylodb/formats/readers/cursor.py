@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterator
 
 from phylodb import limits
 from phylodb.errors import ParseError
@@ -73,18 +74,46 @@ class Cursor:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self._lines = source.lines()
+        self._blocks = source.blocks()
+        # The text in which the line lies, and where the next line starts in it.
+        self.block, self._next = "", 0
         self.line, self.number, self.at = "", 0, 0
         self.networks = 0
         self._had_semicolon = False
 
     def next_line(self) -> bool:
         self.at = 0
-        for self.line in self._lines:  # noqa: B020
-            self.number += 1
-            return True
-        self.line = ""
-        return False
+        while self._next == len(self.block):
+            block = next(self._blocks, None)
+            if block is None:
+                self.line = ""
+                return False
+            self.block, self._next = block, 0
+        start = self._next
+        self._next = self.block.find("\n", start) + 1 or len(self.block)
+        self.line = self.block[start : self._next]
+        self.number += 1
+        return True
+
+    def whole_lines(self, openings: tuple[str, ...]) -> Iterator[tuple[int, int, int]]:
+        """The hot path: each next line of `block` that opens so and ends at its one semicolon.
+
+        It gives the line's number, start and end. The cursor must be read to the end of them.
+        """
+        if self.at < len(self.line):
+            return
+        find, startswith = self.block.find, self.block.startswith
+        start, number = self._next, self.number
+        while startswith(openings, start):
+            end = find("\n", start)
+            if end < 0 or find(";", start, end) != end - 1:
+                break
+            number += 1
+            yield number, start, end
+            start = end + 1
+        self.networks += number - self.number
+        self._had_semicolon = self._had_semicolon or number > self.number
+        self._next, self.number = start, number
 
     def find_text(self) -> bool:
         """Move to the next character that is not blank, if there is one."""

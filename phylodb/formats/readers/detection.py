@@ -1,54 +1,58 @@
 """Which dialect a file is in, judged by its first lines and never by its name."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+import re
+from importlib import import_module
+from typing import NamedTuple, Protocol, cast
 
 from phylodb.errors import excerpt, require_choice
 from phylodb.formats.files.source import ForeignFileError, Source
-from phylodb.formats.readers import (
-    bioperl,
-    bpp,
-    dot,
-    edge_table,
-    grampa,
-    graphml,
-    json_document,
-    newick_table,
-    nexus,
-    phylonet,
-    phynest,
-    plain,
-    qpgraph,
-    snaq,
-    treemix,
-)
 from phylodb.formats.records import Contents
 
 
-class Dialect(NamedTuple):
-    recognises: Callable[[str], bool]
-    read: Callable[[Source], Contents]
+class Reader(Protocol):
+    """A module of this package."""
 
+    def recognises(self, head: str) -> bool: ...
+    def read(self, source: Source) -> Contents: ...
+
+
+class Dialect(NamedTuple):
+    """Only where the pattern `clue` occurs in the lower-case head is the reader imported."""
+
+    module: str
+    clue: str
+
+    @property
+    def reader(self) -> Reader:
+        return cast(Reader, import_module(f"{__package__}.{self.module}"))
+
+
+_NO_BARE_STRING = r"(?m)^(?!(?:\[[^\]\n]*+\] ?+)*+\(.*;$)."
 
 # In the order of trial: each dialect comes before those that would also accept its files.
 DIALECTS = {
-    "json": Dialect(json_document.recognises, json_document.read),
-    "graphml": Dialect(graphml.recognises, graphml.read),
-    "dot": Dialect(dot.recognises, dot.read),
-    "phylonet": Dialect(phylonet.recognises, phylonet.read),
-    "nexus": Dialect(nexus.recognises, nexus.read),
-    "nexus-trees": Dialect(lambda head: False, partial(nexus.read, kind="trees")),
-    "snaq": Dialect(snaq.recognises, snaq.read),
-    "treemix": Dialect(treemix.recognises, treemix.read),
-    "grampa": Dialect(grampa.recognises, grampa.read),
-    "phynest": Dialect(phynest.recognises, phynest.read),
-    "bioperl": Dialect(bioperl.recognises, bioperl.read),
-    "qpgraph": Dialect(qpgraph.recognises, qpgraph.read),
-    "edges": Dialect(edge_table.recognises, edge_table.read),
-    "table": Dialect(newick_table.recognises, newick_table.read),
-    "bpp": Dialect(bpp.recognises, bpp.read),
-    "newick": Dialect(plain.recognises, plain.read),
+    "json": Dialect("json_document", r"\A\s*+\{"),
+    "graphml": Dialect("graphml", "graphml"),
+    "nexml": Dialect("nexml", "nexml"),
+    "phyloxml": Dialect("phyloxml", "phyloxml"),
+    "dot": Dialect("dot", r"graph\b[^{]{0,500}+\{"),
+    "phylonet": Dialect(
+        "phylonet", r"(?m)^\s*+(?:inferred n|species n|results a|iteration;|-?[0-9]++;)|; : [\[(]"
+    ),
+    "bpp": Dialect("bpp", r"phi\s*+=|tau|species ?[&t]|ghost_|theta=|#[0-9]*+\.|; [0-9]"),
+    "nexus": Dialect("nexus", r"#nexus|begin\s"),
+    "nexus-trees": Dialect("nexus", r"(?!)"),
+    "snaq": Dialect("snaq", "loglik"),
+    "treemix": Dialect("treemix", r"(?m)^ *+[-+.0-9]\S*+ "),
+    "grampa": Dialect("grampa", r"\)<"),
+    "phynest": Dialect("phynest", r"(?m)phynest|composite|^\s*+\((?!.*::)(?=.*#)"),
+    "bioperl": Dialect("bioperl", r";\s*+[^\s(),:;]++\s*+:\s*+\("),
+    "qpgraph": Dialect("qpgraph", r"edge(?:lock)?+\s"),
+    "admixturebayes": Dialect("admixturebayes", r"c\.0"),
+    "r": Dialect("r_console", r'\[[0-9]++\] ++"'),
+    "edges": Dialect("edge_table", _NO_BARE_STRING),
+    "table": Dialect("newick_table", _NO_BARE_STRING),
+    "newick": Dialect("plain", ""),
 }
 READ_FORMATS = tuple(sorted(DIALECTS))
 
@@ -60,6 +64,7 @@ _OTHER_NAMES = {
     "dendroscope": "newick",
     "mrbayes": "nexus",
     "phylonetworks": "newick",
+    "revbayes": "table",
     "tsv": "table",
 }
 
@@ -70,11 +75,20 @@ def chosen_format(source: Source, format: str | None) -> str:
         require_choice("format", format, READ_FORMATS)
         return format
     head = source.head()
+    lowered = head.lower()
     for name, dialect in DIALECTS.items():
-        if dialect.recognises(head):
+        if re.search(dialect.clue, lowered) and dialect.reader.recognises(head):
             return name
     if not head:
         raise ForeignFileError("the file is empty", source.name)
     start = excerpt(head.partition("\n")[0].strip())
     cause = f"found no network in any format that phylodb reads; the text starts {start}"
     raise ForeignFileError(cause, source.name)
+
+
+def contents_of(source: Source, format: str) -> Contents:
+    if format == "nexus-trees":
+        from phylodb.formats.readers import nexus
+
+        return nexus.read(source, kind="trees")
+    return DIALECTS[format].reader.read(source)

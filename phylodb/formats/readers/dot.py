@@ -1,6 +1,7 @@
 """Graphviz's DOT. `->` and `--` may be mixed, as PhyloZoo does for semidirected networks.
 
 A node's name is its label, else its id. An edge label such as `30%` is a gamma, as in qpGraph.
+In qpGraph's own pictures, a population may sit on an inner node, and labels give the drift.
 """
 
 import html
@@ -28,6 +29,7 @@ _TOKEN = re.compile(
 _ESCAPE = re.compile(r"\\(.)|&#?\w{1,32}+;", re.S)
 _ESCAPED = {"\\": "\\", '"': '"', "n": "\n", "r": "\r", "\n": ""}
 _SIGNS = frozenset(["->", "--", *"{}[];,=:+"])
+_QPGRAPH_SIZE = "7.5,10"
 _MOST_DEPTH = 100
 
 Attributes = dict[str, str]
@@ -110,7 +112,28 @@ class _Parser:
                 self._take()
             else:
                 self._statement(scope, is_top=len(scopes) == 1)
+        self._place_populations()
         return self._graph.record(self._window.text[start : self.at])
+
+    @property
+    def _is_qpgraph(self) -> bool:
+        return self._graph.values.get("size") == _QPGRAPH_SIZE
+
+    def _place_populations(self) -> None:
+        graph = self._graph
+        if "view" in graph.values:
+            return
+        children, roots = graph.children(), graph.roots()
+        inner = {node: label for node, label in graph.labels.items() if children[node]}
+        for node, label in inner.items():
+            is_stem = node in roots and children[node] == 1
+            # qpGraph labels a vertex that has no population with the vertex's name.
+            is_renamed = re.sub(r"[\W_]", "", label) != re.sub(r"[\W_]", "", node)
+            if self._is_qpgraph and (is_renamed or is_stem):
+                graph.add_leaf(node, label, graph.line)
+            elif is_stem and is_renamed and len(inner) == 1 and label.lower() != "root":
+                message = f"{excerpt(label)} names the root, and so is no taxon"
+                graph.source.warn_once("root", graph.line, message)
 
     def _line(self) -> int:
         return self._window.line_at(self.at)
@@ -214,6 +237,11 @@ class _Parser:
         share = attributes.get("label", "").strip()
         if share.endswith("%") and is_number(share := share[:-1].strip()):
             values.setdefault("gamma", repr(float(share) / 100))
+        elif is_number(share) and self._is_qpgraph:
+            values.setdefault("length", repr(float(share) / 1000))
+        elif is_number(share) and values.keys().isdisjoint(("length", "support", "gamma")):
+            message = f"left out the edges' labels, such as {excerpt(share)}"
+            self._graph.source.warn_once("label", line, f"{message}; give length= or gamma=")
         ends = (head, tail) if direction == "back" else (tail, head)
         self._graph.edge(*ends, line, values, directed=direction in ("forward", "back"))
 

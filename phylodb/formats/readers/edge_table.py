@@ -4,6 +4,7 @@ Without a header a row is `parent child`, `parent -> child` or `a -- b`, then pe
 a weight.
 """
 
+import ast
 import io
 import re
 from collections.abc import Iterator
@@ -25,12 +26,14 @@ from phylodb.formats.files.tables import (
 )
 from phylodb.formats.newick.parser import TOO_LONG
 from phylodb.formats.numbers import is_missing, is_number
-from phylodb.formats.readers.graph_records import Graph, value_name
+from phylodb.formats.readers.graph_records import Graph, value_name, warn_of_unused
 from phylodb.formats.records import Contents, Record
 
 _ENDS = {
-    **dict.fromkeys(("from", "source", "parent", "tail", "ancestor", "node1", "v1"), "from"),
-    **dict.fromkeys(("to", "target", "child", "head", "descendant", "node2", "v2"), "to"),
+    **dict.fromkeys(
+        ("from", "source", "parent", "tail", "ancestor", "node1", "v1", "[,1]"), "from"
+    ),
+    **dict.fromkeys(("to", "target", "child", "head", "descendant", "node2", "v2", "[,2]"), "to"),
 }
 _NETWORK_HEADINGS = ("network_id", "graph", "graph_id")
 _NUMBERED_END = re.compile(r"\b(?:node|v)[12]\b", re.IGNORECASE)
@@ -38,12 +41,17 @@ _NUMBERS = ("length", "support", "gamma", "weight")
 _TYPES = ("edge", "normal", "admix", "directed", "undirected")
 _ARROWS = {"->": "directed", "--": "undirected"}
 _NOT_A_LIST = re.compile(r"^\W*\(|\(\(|\)\)|\);|\([^\s(,]*+,\S")
+# networkx ends each line of an edge list with the edge's attributes.
+_ATTRIBUTES = re.compile(r"[ \t,;]\{(?:['\"].*)?\}[ \t]*+$", re.M)
+_NUMPY_NUMBER = re.compile(r"np\.\w++\(([^()]*+)\)")
+_BETWEEN_CELLS = re.compile(r"""(?:[\s,;|"]|->|--)++""")
 _LINES_JUDGED = 60
 
 Values = dict[str, str]
 
 
 def recognises(head: str) -> bool:
+    head = _ATTRIBUTES.sub("", head)
     if _stated_delimiter(head):
         return True
     lines = [line for line in head.split("\n")[:_LINES_JUDGED] if line[:1] not in "#"]
@@ -102,8 +110,7 @@ def _unheaded(cells: list[str]) -> Values | None:
     if len(cells) < 2 or not all(cells[:2]):
         return None
     values = {"from": cells[0], "to": cells[1]}
-    # networkx ends each line of an edge list with the edge's attributes.
-    rest = [cell for cell in cells[2:] if cell != "{}"]
+    rest = cells[2:]
     if rest and rest[0].lower() in _TYPES:
         values["type"] = rest.pop(0)
     if rest and (is_number(rest[0].replace(",", ".")) or is_missing(rest[0])):
@@ -111,9 +118,23 @@ def _unheaded(cells: list[str]) -> Values | None:
     return None if rest else values
 
 
-def _edge_rows(source: Source) -> Iterator[tuple[Row, Values | None]]:
-    """Each row from the first edge on, with its values, or None if it has no edge's shape."""
-    head = source.head()
+def _attributes(text: str) -> Values | None:
+    """Those of a Python dictionary, which is only parsed and never run."""
+    try:
+        found = ast.literal_eval(text.strip()) if len(text) < 10_000 else None
+    except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        return None
+    if not isinstance(found, dict):
+        return None
+    return {value_name(str(name).lower()): str(value) for name, value in found.items()}
+
+
+def _edge_rows(source: Source, titles: list[Row]) -> Iterator[tuple[Row, Values | None]]:
+    """Each row from the first edge on, with its values, or None if it has no edge's shape.
+
+    The rows above it are appended to `titles`.
+    """
+    head = _ATTRIBUTES.sub("", source.head())
     stated = _stated_delimiter(head)
     delimiter = stated or likely_delimiter(head)
     header: list[str] = []
@@ -122,15 +143,22 @@ def _edge_rows(source: Source) -> Iterator[tuple[Row, Values | None]]:
     for row in rows(source, delimiter):
         cells = _trimmed(row.cells)
         if stated and (not header or cells == headings) and (columns := _header(cells)):
-            header, headings = columns, cells
+            header, headings = _distinct(columns, cells), cells
             continue
-        if not cells or _is_comment(row.text) or (stated and not header):
+        if not cells or _is_comment(row.text):
+            continue
+        if stated and not header:
+            titles += [row][: _LINES_JUDGED - len(titles)]
             continue
         if header:
             # R writes row names without a heading above them.
             row_names = len(cells) == len(header) + 1 if row_names is None else row_names
             cells = cells[row_names:]
             values = dict(zip(header, cells)) if len(cells) <= len(header) else None
+        elif "{" in row.text and (written_out := _ATTRIBUTES.search(row.text)):
+            values = _unheaded(_trimmed(cells_of(row.text[: written_out.start()], delimiter)))
+            attributes = _attributes(_NUMPY_NUMBER.sub(r"\1", written_out[0][1:]))
+            values = None if values is None or attributes is None else attributes | values
         else:
             values = _unheaded(cells)
         if values and "from_name" in header:
@@ -143,6 +171,18 @@ def _edge_rows(source: Source) -> Iterator[tuple[Row, Values | None]]:
         started = started or bool(header or values)
         if started:
             yield row, values
+        else:
+            titles += [row][: _LINES_JUDGED - len(titles)]
+
+
+def _distinct(columns: list[str], cells: list[str]) -> list[str]:
+    """Of two columns that mean the same, the one with our own heading counts, else the first."""
+    own = list(map(heading, cells))
+    chosen = {name: own.index(name) if name in own else columns.index(name) for name in columns}
+    return [
+        name if chosen[name] == place or not name else f"{own[place]} (column {place + 1})"
+        for place, name in enumerate(columns)
+    ]
 
 
 def _is_comment(text: str) -> bool:
@@ -152,11 +192,12 @@ def _is_comment(text: str) -> bool:
 def _records(source: Source) -> Iterator[Record]:
     finished: set[str] = set()
     network = ""
+    titles: list[Row] = []
 
     def network_of(item: tuple[Row, Values | None]) -> str:
         return item[1].get("network", "") if item[1] else network
 
-    for network, group in groupby(_edge_rows(source), network_of):
+    for network, group in groupby(_edge_rows(source, titles), network_of):
         graph, text = None, io.StringIO()
         for row, values in group:
             graph = graph or Graph(source, row.line)
@@ -171,6 +212,9 @@ def _records(source: Source) -> Iterator[Record]:
             else:
                 _add(graph, values, row.line)
         finished.add(network)
+        while graph and titles:
+            line, _, title = titles.pop(0)
+            graph.account_for(title.strip(), _BETWEEN_CELLS.split(title.strip('" \t\n')), line)
         if graph:
             yield graph.record(text.getvalue())
 
@@ -193,4 +237,7 @@ def _add(graph: Graph, values: Values, line: int) -> None:
     if kind in ("edge", "normal", "admix"):
         column = "gamma" if kind == "admix" else "length"
         values[column] = values.get(column) or values.pop("weight", "")
+    if (gamma := values.get("gamma", "")).endswith("%") and is_number(gamma[:-1].strip()):
+        values["gamma"] = repr(float(gamma[:-1]) / 100)
+    warn_of_unused(graph.source, line, values)
     graph.edge(parent, child, line, values, directed=kind != "undirected")

@@ -5,10 +5,11 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from phylodb.formats.files.source import Source
 from phylodb.formats.readers import newick_table, plain
-from phylodb.formats.records import Contents, Record, rewritten
+from phylodb.formats.records import Contents, Record, lowest, rewritten
 from phylodb.network.graph import Network
 
 _NODE_LABEL = re.compile(r"\)<[0-9]++>")
@@ -26,7 +27,7 @@ def read(source: Source) -> Contents:
     def records() -> Iterator[Record]:
         return (rewritten(record, source.name, _with_copies_united) for record in trees.records())
 
-    return Contents(records, "rooted")
+    return Contents(records, "rooted", best=partial(lowest, records, "score"))
 
 
 def _with_copies_united(tree: Network) -> Network:

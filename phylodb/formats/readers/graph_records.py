@@ -1,29 +1,39 @@
 """From the edges that a file lists to a record: what all the graph formats share."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from math import isclose
 
 from phylodb.errors import LimitError, NetworkError, ParseError, excerpt, some_of
 from phylodb.formats.files.source import Source
 from phylodb.formats.newick.parser import comment_end
-from phylodb.formats.numbers import gamma_in, number_in
+from phylodb.formats.numbers import gamma_in, is_number, number_in
 from phylodb.formats.records import Record, newick_with_view
-from phylodb.network.graph import VIEWS, Edge, Network, require_size, taxon_name
+from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name
 from phylodb.network.semidirected import directed_network, mixed_network, undirected_edges
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+# What a heading may be, without its blanks, signs and unit.
 _VALUE_NAMES = {
-    written: name
-    for name, spellings in {
-        "length": ("length", "len", "branch_length", "branch length", "edge_length", "edge.length"),
-        "support": ("support", "bootstrap"),
-        "gamma": ("gamma", "inheritance", "probability", "proportion"),
-    }.items()
-    for written in spellings
+    "length": re.compile(r"(?:branch|br|edge|drift)?len(?:gth)?s?|drift|bl"),
+    "support": re.compile(r"(?:bootstrap|branch)?support(?:value)?|bootstrap|confidence"),
+    "gamma": re.compile(
+        r"(?:inheritance|admixture|admix|mixture|mixing|hybrid|introgression)?"
+        r"(?:gamma|γ|phi|φ|prob(?:ability|abilities)?|prop(?:ortion)?)s?(?:value)?"
+        r"|inheritance(?:value|weight)?|admixture(?:weight|fraction)"
+    ),
 }
+_NOT_OF_A_NAME = re.compile(r"\(.*\)|[\W_]")
+# Numbers that are used, that number a row, or that bound admixtools2's weights.
+_ACCOUNTED_FOR = frozenset(
+    {"length", "support", "gamma", "weight", "directed", "fixed", "comments", "network"}
+    | {"from", "to", "from_name", "to_name", "low", "high", "lower", "upper"}
+    | {"", "id", "edge", "edge_id", "index", "key", "row", "...1", "unnamed: 0"}
+)
 # Proportions are often printed with two decimals.
 _ROUNDING = 0.021
 
@@ -39,6 +49,8 @@ class Graph:
         self.source, self.line = source, line
         self.labels: dict[str, str] = {}
         self.values: dict[str, str] = {}
+        # Where a foreign file says that its root means nothing.
+        self.view: View | None = None
         self._nodes: dict[str, int] = {}
         self._lines: list[int] = []
         self._edges: list[Edge] = []
@@ -71,6 +83,33 @@ class Graph:
     def label(self, name: str, label: str, line: int) -> None:
         self.node(name, line)
         self.labels[taxon_name(name)] = taxon_name(label)
+
+    def add_leaf(self, name: str, taxon: str, line: int) -> None:
+        """A taxon that sits on a node with children becomes a leaf of length 0 below it."""
+        leaf = f"{name} {taxon}"
+        self.edge(name, leaf, line, {"length": "0"})
+        self.label(name, "", line)
+        self.label(leaf, taxon, line)
+
+    def children(self) -> Counter[str]:
+        """How many each node has."""
+        names = list(self._nodes)
+        return Counter(names[edge.parent] for edge in self._edges)
+
+    def roots(self) -> set[str]:
+        names = list(self._nodes)
+        return set(names).difference(names[edge.child] for edge in self._edges)
+
+    def account_for(self, title: str, words: list[str], line: int) -> None:
+        """A line above the first edge that names the graph's nodes is probably a damaged edge."""
+        named = [taxon_name(word) for word in words if word in self]
+        if not named:
+            return
+        if len(set(named)) > 1 or (words[0] in self and named[0] in self.children()):
+            cause = f"expected an edge, not {excerpt(title)}"
+            self.fail(f"{cause}; if this line is a title, start it with '#'", line)
+        elif any(word in self for word in words[:2]):
+            self.source.warn(line, f"took {excerpt(title)} for a title, not an edge")
 
     def edge(
         self, parent: str, child: str, line: int, values: Mapping[str, str], directed: bool = True
@@ -126,6 +165,7 @@ class Graph:
             self._require_connected()
             self._warn_of_repeats()
             network = self._foreign_network(names, edges)
+            network = replace(network, view=self.view) if self.view else network
         return replace(
             network,
             root_length=number_in(self.values.get("root_length", ""), "length"),
@@ -173,6 +213,9 @@ class Graph:
                 edges[place] = edge._replace(gamma=weight) if edge.gamma is None else edge
             elif edge.length is None:
                 edges[place] = edge._replace(length=weight)
+            elif weight not in (edge.length, edge.gamma, 1):
+                message = "left out the weights of edges that have a length, and are no gammas"
+                self.source.warn_once("weight", self.line, message)
         return edges
 
     def _require_connected(self) -> None:
@@ -205,9 +248,18 @@ class Graph:
             self.source.warn(self._lines[repeated[1]], message)
 
 
+@lru_cache(maxsize=256)
 def value_name(written: str) -> str:
     """Our name for an attribute of edges, whichever program wrote it."""
-    return _VALUE_NAMES.get(written, written)
+    bare = _NOT_OF_A_NAME.sub("", written.lower())
+    return next((name for name, form in _VALUE_NAMES.items() if form.fullmatch(bare)), written)
+
+
+def warn_of_unused(source: Source, line: int, values: Mapping[str, str]) -> None:
+    for name in sorted(values.keys() - _ACCOUNTED_FOR):
+        if is_number(values[name].replace(",", ".").removesuffix("%")):
+            message = f"left out the numbers under {excerpt(name)}"
+            source.warn_once(message, line, f"{message}; 'length', 'support' and 'gamma' are read")
 
 
 def edge_values(attributes: Mapping[str, str]) -> dict[str, str]:

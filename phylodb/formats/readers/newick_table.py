@@ -20,6 +20,7 @@ from phylodb.formats.files.tables import (
     plain_number,
     rows,
 )
+from phylodb.formats.files.titles import is_title
 from phylodb.formats.numbers import is_missing, is_number
 from phylodb.formats.readers.cursor import OPENING, is_newick
 from phylodb.formats.records import (
@@ -33,8 +34,14 @@ from phylodb.formats.records import (
     with_scores,
 )
 
-_CELL_START = re.compile(rf"(?:^|([{DELIMITERS}]))[ ]*+(\"?+)[ ]*+{OPENING}(?=.*,|.*\);)")
+# R's `write.table` puts blanks between cells, and quotes around strings.
+_CELL_START = re.compile(
+    rf"(?:^|([{DELIMITERS}]|(?<=[^\s{DELIMITERS}]) (?=\")))[ ]*+(\"?+)[ ]*+{OPENING}(?=.*,|.*\);)"
+)
 _NETWORK_HEADING = re.compile(r"newick|nwk|^(?:.*[ _.])?(?:network|net|tree|topology)$")
+# RevBayes joins its runs in one file, and numbers them in this column.
+_RUN_HEADING = "replicate_id"
+_MOST_RUNS = 100
 _WEIGHT_HEADINGS = ("weight", "topologysupport")
 
 
@@ -54,7 +61,26 @@ def read(source: Source) -> Contents:
     layout = _layout(source.head())
     if layout is None:
         raise source.error("found no column of Newick strings in this table")
-    return Contents(partial(_records, source, layout))
+    runs = {
+        f"Replicate_ID={run}": partial(_records, source, layout, run)
+        for run in _runs(source, layout)
+    }
+    return Contents(partial(_records, source, layout), runs=runs if len(runs) > 1 else None)
+
+
+def _runs(source: Source, layout: _Layout) -> list[str]:
+    """Without iterations, the column numbers replicates of another kind."""
+    headings = [score_name(heading(cell)) for cell in layout.header]
+    if _RUN_HEADING not in headings or "iteration" not in headings:
+        return []
+    runs: dict[str, None] = {}
+    for row, cells in _data_rows(source, layout):
+        if cells[layout.column].strip() and (row.text.endswith("\n") or not runs):
+            runs[cells[headings.index(_RUN_HEADING)].strip()] = None
+        if len(runs) > _MOST_RUNS:
+            source.warn(row.line, f"more than {_MOST_RUNS} runs, which were read as one chain")
+            return []
+    return list(runs)
 
 
 def _layout(head: str) -> _Layout | None:
@@ -69,7 +95,7 @@ def _layout(head: str) -> _Layout | None:
         above.append(line)
     else:
         return None
-    for delimiter in start[1] or DELIMITERS:
+    for delimiter in start[1] or DELIMITERS + " " * bool(start[2]):
         column = len(cells_of(before + delimiter + "x", delimiter)) - 1 if start[1] else 0
         if layout := _headed(above, line, delimiter, column, is_certain=bool(start[1])):
             return layout
@@ -78,7 +104,7 @@ def _layout(head: str) -> _Layout | None:
     if not start[2]:
         return None
     after = line[start.end() :].replace('""', "").partition('"')[2][:1]
-    return _Layout(after if after in tuple(DELIMITERS) else ",", 0, [], "")
+    return _Layout(after if after in tuple(DELIMITERS + " ") else ",", 0, [], "")
 
 
 def _headed(
@@ -93,6 +119,10 @@ def _headed(
             if is_named and len(header) > 1 and (is_certain or delimiter in row.rpartition(")")[2]):
                 return _Layout(delimiter, column, header, line)
     is_tabbed = delimiter == "\t" and ";\t" in row.strip()
+    if delimiter == " " and above and above[-1].startswith('"'):
+        header, width = cells_of(above[-1], " "), len(cells_of(row, " "))
+        if width - len(header) in (0, 1):
+            return _Layout(" ", column, [""] * (width - len(header)) + header, above[-1])
     if (is_certain or is_tabbed) and above and not above[-1].startswith("# "):
         header = cells_of(above[-1], delimiter)
         if max(column, 1) < len(header) <= row.count(delimiter) + 1 and not any(
@@ -102,36 +132,42 @@ def _headed(
     return None
 
 
-def _records(source: Source, layout: _Layout) -> Iterator[Record]:
-    delimiter, column, header, header_line = layout
+def _data_rows(source: Source, layout: _Layout) -> Iterator[tuple[Row, list[str]]]:
+    header, started = layout.header, False
+    for row in rows(source, layout.delimiter):
+        if header and row.text.rstrip("\n") == layout.header_line:
+            started = True
+        elif row.text[0] == "#":
+            if started and _CELL_START.search(row.text):
+                source.warn(row.line, "left out a row that starts with '#', as a comment")
+        elif started or (not header and _CELL_START.search(row.text) and not is_title(row.text)):
+            started = True
+            yield row, _cells(row, layout, len(header))
+
+
+def _records(source: Source, layout: _Layout, run: str | None = None) -> Iterator[Record]:
+    delimiter, column, header, _ = layout
     headings = list(map(heading, header))
     weight = next((place for place, name in enumerate(headings) if name in _WEIGHT_HEADINGS), None)
+    run_column = None if run is None else headings.index(_RUN_HEADING)
     scored = [
         (place, score_name(cell.strip().lstrip("#").strip()))
         for place, cell in enumerate(header)
-        if headings[place] not in ("", "ess") and place not in (column, weight)
+        if headings[place] not in ("", "ess") and place not in (column, weight, run_column)
     ]
-    count, started = 0, False
+    count = 0
     # A column holds scores if its heading says so, or once it has had a number.
     numeric = {name for _, name in scored if name in COMMON_NAMES or name.lower() == "score"}
-    for row in rows(source, delimiter):
-        if header and row.text.rstrip("\n") == header_line:
-            started = True
-            continue
-        if row.text[0] == "#":
-            if started and _CELL_START.search(row.text):
-                source.warn(row.line, "left out a row that starts with '#', as a comment")
-            continue
-        if not started and (header or not _CELL_START.search(row.text)):
-            continue
-        cells = _cells(row, layout, len(header))
+    for row, cells in _data_rows(source, layout):
         text = cells[column].strip()
         if not row.text.endswith("\n") and count and not _is_whole(text):
             source.warn_of_cut(row.line)
             return
-        if not count and any(map(_CELL_START.match, cells[column + 1 :])):
-            source.warn(row.line, f"several columns hold networks; read column {column + 1} only")
-        count, started = count + 1, True
+        if run_column is not None and text and cells[run_column].strip() != run:
+            continue
+        if len(cells) > column + 1:
+            _account_for(source, row, cells[column + 1 :], layout)
+        count += 1
         record = _record(text, row, source)
         values = [(name, plain_number(cells[at], delimiter)) for at, name in scored]
         scores = finite_scores(values)
@@ -144,6 +180,16 @@ def _records(source: Source, layout: _Layout) -> Iterator[Record]:
         if weight is not None and not record.problem:
             record = weighted(record, source.name, plain_number(cells[weight], delimiter))
         yield record
+
+
+def _account_for(source: Source, row: Row, later: list[str], layout: _Layout) -> None:
+    """The cells after the network's."""
+    if any(")" in cell and _CELL_START.match(cell) for cell in later):
+        message = f"several columns hold networks; read column {layout.column + 1} only"
+        source.warn_once("columns", row.line, message)
+    elif unheaded := "".join(later[max(len(layout.header) - layout.column - 1, 0) :]).strip():
+        message = f"left out the cells that have no heading, such as {excerpt(unheaded)}"
+        source.warn_once("cells", row.line, message)
 
 
 def _cells(row: Row, layout: _Layout, width: int) -> list[str]:

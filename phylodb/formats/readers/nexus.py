@@ -12,6 +12,8 @@ from functools import partial
 from phylodb import limits
 from phylodb.errors import ParseError, excerpt, some_of
 from phylodb.formats.files.source import Source
+from phylodb.formats.files.titles import is_title
+from phylodb.formats.newick.lint import lint_name
 from phylodb.formats.newick.parser import QUOTED, comment_end, parse_newick, unquoted
 from phylodb.formats.readers.cursor import Cursor, Scan
 from phylodb.formats.records import (
@@ -19,6 +21,7 @@ from phylodb.formats.records import (
     Record,
     bad_record,
     comment_scores,
+    new_record,
     rewritten,
     with_scores,
 )
@@ -40,6 +43,13 @@ _INTERRUPTION = re.compile(
 )
 _STEP = re.compile(r"(?:state_|gen\.|rep\.)([0-9]{1,18})\s*+", re.I)
 _TOKEN = re.compile(rf"{QUOTED}|[,\[]|[^\s,;\[]++")
+# A statement as samplers write it, with its step.
+_USUAL = re.compile(
+    r"[ \t]*+tree ++(?:(?:state_|gen\.|rep\.)([0-9]{1,18})|[\w.]++) *+= *+"
+    r"(?=\(|\[&[RU]\] ?+\()",
+    re.I,
+)
+_KEYWORD_AND_BLANK = re.compile(rf"[ \t]*+{_KEYWORD} ", re.I)
 _BLOCKS = ("trees", "networks")
 
 
@@ -48,6 +58,7 @@ class _Block:
     kind: str
     names: dict[str, str] = field(default_factory=dict)
     is_translated: bool = False
+    declared: list[str] = field(default_factory=list)
 
 
 def recognises(head: str) -> bool:
@@ -60,10 +71,13 @@ def read(source: Source, kind: str | None = None) -> Contents:
     counts = dict.fromkeys(_BLOCKS, 0)
     tables_differ = dict.fromkeys(_BLOCKS, False)
     previous = None
-    for block, record, _ in _statements(source):
-        counts[block.kind] += 1
+    declared: set[str] = set()
+    for block, record, cursor in _statements(source):
+        counts[block.kind] += 1 + sum(1 for _ in _like_statements(cursor))
         if block is not previous:
             previous = block
+            declared.update(block.declared, block.names.values())
+            declared.update(block.names if block.is_translated else ())
             tables_differ[block.kind] |= (
                 first.setdefault(block.kind, (block, record))[0].names != block.names
             )
@@ -79,16 +93,45 @@ def read(source: Source, kind: str | None = None) -> Contents:
         raise source.error("this NEXUS file has no tree or network in a TREES or NETWORKS block")
     _check_translation(source, *first[kind])
     names = {} if tables_differ[kind] else first[kind][0].names
-    return Contents(partial(_records, source, kind, tables_differ[kind]), names=names)
+    return Contents(
+        partial(_records, source, kind, tables_differ[kind]), names=names, taxa=declared
+    )
 
 
 def _records(source: Source, kind: str, translate: bool) -> Iterator[Record]:
-    for block, record, statement in _statements(source):
-        if block.kind == kind:
-            record = _described(record, source, statement) if statement else record
-            if translate:
-                record = rewritten(record, source.name, partial(Network.renamed, taxa=block.names))
-            yield record
+    judged, has_weights = "", False
+    for block, record, cursor in _statements(source):
+        if block.kind != kind:
+            continue
+        if translate:
+            yield rewritten(record, source.name, partial(Network.renamed, taxa=block.names))
+            continue
+        yield record
+        if (text := cursor.block) is not judged:
+            judged, has_weights = text, "topologySupport" in text
+        for number, start, end in () if has_weights else _like_statements(cursor):
+            usual = _USUAL.match(text, start, end)
+            if usual:
+                at, step = usual.end(), usual[1]
+                scores = {"iteration": float(step)} if step else None
+                yield new_record((text[at:end], number, at - start + 1, None, 1.0, scores, None))
+            else:
+                yield _statement_record(source, text[start:end], number)
+
+
+def _like_statements(cursor: Cursor) -> Iterator[tuple[int, int, int]]:
+    """The next lines that are each one statement, indented and spelt as the last."""
+    opening = _KEYWORD_AND_BLANK.match(cursor.line)
+    return cursor.whole_lines((opening[0],) if opening else ())
+
+
+def _statement_record(source: Source, line: str, number: int) -> Record:
+    indent = len(line) - len(line.lstrip())
+    if statement := _STATEMENT.match(line, indent):
+        record = Record(line[statement.end() :], number, statement.end() + 1)
+        return _described(record, source, statement)
+    cause = f"expected 'tree NAME = NETWORK;', not {excerpt(line.strip())}"
+    return bad_record(cause, source.name, line.strip(), number, indent + 1)
 
 
 def _check_translation(source: Source, block: _Block, record: Record) -> None:
@@ -100,10 +143,10 @@ def _check_translation(source: Source, block: _Block, record: Record) -> None:
         source.warn(record.line, f"the TRANSLATE table has no entry for {some_of(lacking)}")
 
 
-def _statements(source: Source) -> Iterator[tuple[_Block, Record, re.Match[str] | None]]:
-    """Each network's block, its record, and the `tree NAME =` before it."""
+def _statements(source: Source) -> Iterator[tuple[_Block, Record, Cursor]]:
+    """Each network's block and record, and the cursor, with which the caller may read on."""
     cursor = Cursor(source)
-    taxa: dict[str, str] = {}
+    labels: list[str] = []
     # Between blocks, `block` stays the last TREES block: a resumed run writes on after its End.
     block, inside = _Block("trees"), ""
     while cursor.find_text():
@@ -111,14 +154,16 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record, re.Match[str] 
         statement = _STATEMENT.match(line, at) if inside in ("", *_BLOCKS) else None
         if statement:
             if record := _network(cursor, statement):
-                yield block, record, statement
+                yield block, _described(record, source, statement), cursor
         elif line[at] == "[":
             number = cursor.number
             if not cursor.skip_comment() and (inside or cursor.number > number):
                 raise source.error("this comment's '[' is never closed", number, at + 1)
         elif begin := _BEGIN.match(line, at):
             inside, cursor.at = begin[1].lower(), begin.end()
-            block = _Block(inside, taxa) if inside in _BLOCKS else block
+            block = (
+                _Block(inside, _numbered(labels), declared=labels) if inside in _BLOCKS else block
+            )
         elif end := _END.match(line, at):
             inside, cursor.at = "", end.end()
         elif not inside:
@@ -129,13 +174,13 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record, re.Match[str] 
             word = _WORD.match(text)
             keyword = word[0].lower() if word else ""
             if keyword == "taxlabels":
-                taxa = _numbered_taxa(text)
+                labels = [taxon_name(unquoted(word)) for word in _tokens(text) if word != ","][1:]
             elif inside not in _BLOCKS:
                 continue
             elif keyword == "translate":
-                block = _Block(inside, _translation(source, text, number), is_translated=True)
+                block = _Block(inside, _translation(source, text, number), True, labels)
             elif record := _other_command(cursor, keyword, text, number, at + 1):
-                yield block, record, None
+                yield block, record, cursor
 
 
 def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:
@@ -186,7 +231,7 @@ def _pass_free_text(cursor: Cursor) -> None:
         cursor.at += 6
         return
     text = cursor.skip_line()
-    if text.endswith(";") and "(" in text and ")" in text:
+    if text.endswith(";") and not is_title(text) and "(" in text and ")" in text:
         cursor.source.warn(cursor.number, f"ignored {excerpt(text)}, which is outside all blocks")
 
 
@@ -225,9 +270,8 @@ def _bare_words(command: str) -> Iterator[str]:
     return (token for token in _tokens(command) if token[0] not in "'\"")
 
 
-def _numbered_taxa(command: str) -> dict[str, str]:
+def _numbered(labels: list[str]) -> dict[str, str]:
     """With no TRANSLATE table, a tree may give a taxon by its place in the TAXA block."""
-    labels = [taxon_name(unquoted(token)) for token in _tokens(command) if token != ","][1:]
     if any(label.isdigit() for label in labels):
         return {}
     return {str(place): label for place, label in enumerate(labels, 1) if label}
@@ -249,6 +293,8 @@ def _translation(source: Source, command: str, line: int) -> dict[str, str]:
         if not name or any(word.isdigit() or word[0] in "'\"" for word in words[1:-1]):
             entry = excerpt(" ".join([written, *words]))
             raise source.error(f"expected a key, a name and a comma in TRANSLATE: {entry}", line)
+        if doubt := lint_name(name):
+            source.warn(line + command.count("\n", 0, command.find(words[0])), doubt)
         if names.setdefault(key, name) != name:
             raise source.error(f"TRANSLATE gives {excerpt(key)} two names", line)
     return names

@@ -12,7 +12,7 @@ from phylodb.errors import excerpt
 from phylodb.formats.files.source import Source
 from phylodb.formats.numbers import NUMBER
 from phylodb.formats.readers import plain
-from phylodb.formats.records import Contents, Record, bad_record, finite_scores
+from phylodb.formats.records import Contents, Record, bad_record, finite_scores, lowest
 
 _GAMMA = re.compile(rf"::{NUMBER}")
 _TABLE = re.compile(r"^\s*+Run\s++Composite Likelihood\s++Network", re.M)
@@ -31,7 +31,8 @@ def recognises(head: str) -> bool:
 def read(source: Source) -> Contents:
     head = source.head()
     is_log = _BANNER.search(head) or _TABLE.search(head)
-    return Contents(partial(_runs if is_log else _results, source), "rooted")
+    records = partial(_runs if is_log else _results, source)
+    return Contents(records, "rooted", best=partial(lowest, records, "composite_likelihood"))
 
 
 def _is_copy(original: str, copy: str) -> bool:
@@ -52,6 +53,8 @@ def _runs(source: Source) -> Iterator[Record]:
     for number, line in enumerate(source.lines(), 1):
         if not in_table or line.startswith("-----"):
             in_table = _TABLE.match(line) is not None
+        elif line.strip() and not line.endswith(("\n", ";")):
+            source.warn_of_cut(number)
         elif run := _RUN.match(line):
             scores = finite_scores([("run", run[1]), ("composite_likelihood", run[2])])
             yield Record(line[run.end() :].rstrip(), number, run.end() + 1, scores=scores)

@@ -7,12 +7,20 @@ from unicodedata import normalize
 
 from phylodb.errors import excerpt
 from phylodb.formats.files.source import Source
+from phylodb.formats.files.titles import is_title
 from phylodb.formats.numbers import NUMBER
 from phylodb.formats.readers.cursor import OPENING, Cursor
-from phylodb.formats.records import Contents, Record, bad_record, finite_scores, with_scores
+from phylodb.formats.records import (
+    Contents,
+    Record,
+    bad_record,
+    finite_scores,
+    new_record,
+    with_scores,
+)
 
 _OPENING = re.compile(rf"{OPENING}|\[&[^\[\]]*+\]\s*+$")
-_COMMENT_LINE = re.compile(r"#(?![A-Z]*+[0-9]++[:,)\[])|//|%")
+_COMMENT_LINE = re.compile(r"#(?![A-Z]*+[0-9]++[:,)\[])|//|%|>(?![^(]*+\(.*,.*;)")
 # What may stand before a network: `net1`, `Tree 1:`, `tree best =`, `-88.2:`.
 _NAME = re.compile(
     rf"(?:[^(),;=:\t]{{1,200}}+[=:\t]|[^\s(),;\[]{{1,200}}+)\s*+(?={OPENING})"
@@ -28,6 +36,7 @@ _BARE_WORD = re.compile(r"([^\s\[':;=]++);\s*+")
 _BRACKETED_TITLE = re.compile(r"\([^(),; ]*+ [^(),;]*+\)[^(),;]*+$")
 _BROKEN_NETWORK = re.compile(r"\)[^();]*+;|\(\(|\)\)|\),\(")
 _NETWORK_END = re.compile(r"\)[^\s();]*+;$")
+_PLAIN_OPENINGS = ("(", "[&R] (", "[&U] (", "[&R](", "[&U](")
 _PADDING = re.compile(r"[,;\s]++")
 
 
@@ -44,13 +53,20 @@ def read(source: Source) -> Contents:
     return Contents(partial(records, source))
 
 
-def records(source: Source) -> Iterator[Record]:
+def records(
+    source: Source, trailing: tuple[str, re.Pattern[str]] | None = None
+) -> Iterator[Record]:
+    """`trailing` names a score that may follow a network, and finds it."""
     cursor = Cursor(source)
     last_line = 0
+    judged, has_weights = "", False
     while cursor.find_text():
         line, at = cursor.line, cursor.at
         scores = None
         if line[at] != "(" or not cursor.networks:
+            if not at and is_title(line):
+                cursor.skip_line()
+                continue
             name = None if _COMMENT_LINE.match(line, at) else _NAME.match(line, at)
             if name:
                 score = _SCORE.fullmatch(name[0])
@@ -62,7 +78,13 @@ def records(source: Source) -> Iterator[Record]:
                 continue
         if record := cursor.network():
             last_line = cursor.number if cursor.at else 0
+            if trailing and (score := trailing[1].match(cursor.line, cursor.at)):
+                scores, cursor.at = finite_scores([(trailing[0], score[1])]), score.end()
             yield with_scores(record, source.name, scores)
+            if (block := cursor.block) is not judged:
+                judged, has_weights = block, "topologySupport" in block
+            for number, start, end in () if has_weights else cursor.whole_lines(_PLAIN_OPENINGS):
+                yield new_record((block[start:end], number, 1, None, 1.0, None, None))
 
 
 def _starts_network(cursor: Cursor, follows_one: bool) -> bool:

@@ -9,8 +9,9 @@ from functools import partial
 
 from phylodb.errors import excerpt
 from phylodb.formats.files.source import Source
+from phylodb.formats.files.titles import is_title
 from phylodb.formats.readers.cursor import OPENING, Cursor
-from phylodb.formats.records import Contents, Record, bad_record, finite_scores, with_scores
+from phylodb.formats.records import Contents, Record, bad_record, finite_scores, lowest, with_scores
 
 _SCORE_TEXT = r"[ \t,]*+(?:(-Ploglik)[ \t]*+=|with[ \t]++-?loglik)[ \t]*+([^\s,;]*+)"
 _SIGNATURE = re.compile(f";{_SCORE_TEXT}", re.I)
@@ -25,7 +26,20 @@ def recognises(head: str) -> bool:
 
 
 def read(source: Source) -> Contents:
-    return Contents(partial(_records, source), "semidirected")
+    return Contents(partial(_records, source), "semidirected", best=partial(_best, source))
+
+
+def _best(source: Source) -> Record | None:
+    """An `.out` file starts with it, and `.networks` marks it. Bootstraps have none."""
+    cursor = Cursor(source)
+    while cursor.find_text():
+        if _OPENING.match(cursor.line, cursor.at) and (record := cursor.network()):
+            score = _SCORE.match(cursor.line, cursor.at)
+            if score and (score[1] or "(best network" in score[0]):
+                return with_scores(record, source.name, _scores(score[2]))
+            break
+        cursor.skip_line()
+    return lowest(partial(_records, source), "neg_loglik")
 
 
 def _records(source: Source) -> Iterator[Record]:
@@ -34,7 +48,7 @@ def _records(source: Source) -> Iterator[Record]:
     while cursor.find_text():
         if not _OPENING.match(cursor.line, cursor.at):
             column, text = cursor.at + 1, cursor.skip_line()
-            if _REMAINS.match(text):
+            if _REMAINS.match(text) and not is_title(text):
                 cause = f"expected a network, not {excerpt(text)}"
                 yield bad_record(cause, source.name, text, cursor.number, column)
         elif record := cursor.network():

@@ -21,8 +21,8 @@ _EDGE = re.compile(r"^[0-9]++ +[0-9]++ +\S++ +\S++ +(?:NOT_)?MIG\b", re.M)
 _VERTEX = re.compile(r"^[0-9]++ +\S++ +(?:NOT_)?ROOT +(?:NOT_)?MIG +(?:NOT_)?TIP\b", re.M)
 _STATISTIC = rf"(?:NA|-?nan|-?inf|<?{NUMBER})"
 _MIGRATION = re.compile(rf"^ *+{NUMBER}(?: ++{_STATISTIC}){{3}} ++\S++ ++\S++ *+$", re.M)
-_FILE_NAME = re.compile(r"(.*)\.(treeout|edges|vertices)(\.gz|\.bz2|\.xz|)")
-_ENDINGS = ("", ".gz", ".bz2", ".xz")
+_FILE_NAME = re.compile(r"(.*)\.(treeout|edges|vertices)(\.gz|\.bz2|\.xz|\.zst|)")
+_ENDINGS = ("", ".gz", ".bz2", ".xz", ".zst")
 
 Lines = list[tuple[int, str]]
 
@@ -44,23 +44,30 @@ def without_companions(chains: list[Chain]) -> list[Chain]:
     kept = []
     for chain in chains:
         run = _run_of(chain) if runs else None
-        if run in runs and first.setdefault(run, chain).path != chain.path:
+        if run in runs and _place(first.setdefault(run, chain)) != _place(chain):
             warn(f"left out {chain.name}, which holds the same graph as {first[run].name}")
         else:
             kept.append(chain)
     return kept
 
 
+def _place(chain: Chain) -> str:
+    return f"{chain.path}{chain.part}"
+
+
 def _run_of(chain: Chain) -> Path | None:
-    named = _FILE_NAME.fullmatch(str(chain.path))
+    named = _FILE_NAME.fullmatch(_place(chain))
     return Path(named[1]) if named else None
 
 
 def _companion(source: Source, kind: str) -> Source | None:
-    if named := _FILE_NAME.fullmatch(str(source.path)):
+    packed = {member.part: member for member in (source.archive and source.archive.members) or ()}
+    if named := _FILE_NAME.fullmatch(source.part or str(source.path)):
         for ending in (named[3], *_ENDINGS):
-            if (path := Path(f"{named[1]}.{kind}{ending}")).is_file():
-                return Source.at(path)
+            if (place := f"{named[1]}.{kind}{ending}") in packed:
+                return packed[place]
+            if not source.part and Path(place).is_file():
+                return Source.at(place)
     return None
 
 

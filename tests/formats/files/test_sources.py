@@ -47,7 +47,7 @@ def test_windows_1252_is_read_with_one_warning():
         (lzma.compress(TREE.encode())[:-6], "cut off"),
         (gzip.compress(TREE.encode())[:-8] + b"12345678", "cannot be unpacked"),
         (b"BZh91AY&SY" + bytes(range(99)), "cannot be unpacked|cut off"),
-        (TREE.encode() * 100 + b"\n\0\0", "f:2:1: this is binary"),
+        (TREE.encode() * 100 + b"\n\0\0x", "f:2:1: this is binary"),
     ],
     ids=range(7),
 )

@@ -176,11 +176,18 @@ def test_tables_as_they_come(text):
     assert [record.scores["likelihood"] for record in chain(text).records()] == [-1, -2]
 
 
-@pytest.mark.parametrize("row", ['"{}"', "x,{}", "7\t{}", "7;{}", '"{}",3', "{},,,"])
+@pytest.mark.parametrize("row", ['"{}"', "x,{}", "7\t{}", "7;{}", "{},,,"])
 @pytest.mark.parametrize("top", ["", "newick\n"])
 def test_tables_without_headings_for_their_columns(row, top):
     text = f"{top}{row.format(NETWORK)}\n{row.format(TREE)}\n"
     assert essences(networks(text)) == essences([NETWORK, TREE])
+
+
+@pytest.mark.parametrize("top", ["", "newick\n"])
+def test_cells_without_a_heading_are_reported(top):
+    found, (warning,) = with_warnings(networks, f'{top}"{NETWORK}",3\n"{TREE}",4\n')
+    assert essences(found) == essences([NETWORK, TREE])
+    assert "no heading, such as '3'" in warning
 
 
 def test_a_row_without_a_network_is_a_bad_record():

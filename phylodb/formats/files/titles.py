@@ -1,0 +1,17 @@
+"""Lines of prose that have brackets or a semicolon, and so could pass for a broken network."""
+
+import re
+
+_ASIDES = r"[^()]*+(?:\([^(),:]*+\)[^()]*+)*+"
+_CAPTION = r"(?:supp\w*+\.? )?+(?:table|fig(?:ure|\.)?+|appendix) ?+[A-Z]?+[0-9]"
+_TITLE = re.compile(
+    # Words before brackets that hold no list, or a caption with words after its semicolon.
+    rf"[\"']?+(?:[^\W\d_][^\s(),;:=]*+ ++[^\s(),;:=]++ (?=[^(;=]*+\([^()]*+\);){_ASIDES}$"
+    rf"|{_CAPTION}(?:[^()]*+\([^():]*+\))*+[^();]*+; *+[^\W\d_][^()]*+$)",
+    re.I,
+)
+
+
+def is_title(line: str) -> bool:
+    """Such as `Table S1 (continued); see text`."""
+    return ";" in line and _TITLE.match(line.strip()) is not None
