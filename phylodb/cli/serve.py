@@ -26,19 +26,31 @@ def serve(
     log_requests: Annotated[
         bool, typer.Option("--log-requests", help="Print a line for each request.")
     ] = False,
+    archive_only: Annotated[
+        bool,
+        typer.Option("--archive-only", help="Show nothing of the collections, files or curators."),
+    ] = False,
+    workers: Annotated[
+        int, typer.Option("--workers", min=1, max=64, metavar="N", help="Processes that serve.")
+    ] = 1,
 ) -> None:
     """Serve a read-only site and JSON API for the database, until Ctrl-C.
 
     Examples:
       phylodb serve
-      phylodb serve --host 0.0.0.0 --port 8080
+      phylodb serve --host 0.0.0.0 --port 8080 --archive-only --workers 4
     """
     if not all(map(find_spec, ("fastapi", "uvicorn", "python_multipart"))):
         raise PhylodbError("the site needs an extra: pip install 'phylodb[web]'")
     with options.open_database() as database:
-        from phylodb.web.server import listening, site_server, url_of
+        from phylodb.web.server import listening, more_workers, site_server, url_of
 
-        with listening(host, port) as listener, suppress(KeyboardInterrupt):
-            server = site_server(database, log_requests)
+        chosen = {"log_requests": log_requests, "archive_only": archive_only}
+        with (
+            listening(host, port) as listener,
+            suppress(KeyboardInterrupt),
+            more_workers(workers - 1, listener, options.chosen_location.get(), **chosen),
+        ):
+            server = site_server(database, **chosen)
             print(f"Serving on {url_of(listener)}", flush=True)
             server.run([listener])

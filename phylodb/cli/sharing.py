@@ -1,5 +1,6 @@
 """`phylodb archive`: the commands that name an archive, join it to others and publish it."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -93,6 +94,34 @@ def merge(
     output.print_line("A dry run: nothing was stored" if dry_run else f"Merged {dump}")
     changes = [(name, _listed(getattr(merged, name))) for name in ("added", "revised", "retracted")]
     output.print_fields([*changes, ("unchanged", merged.unchanged)])
+
+
+@sharing.command()
+def publish(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the site is written.")],
+    jobs: options.Jobs = None,
+    json: options.Json = False,
+) -> None:
+    """Write the archive as a static site, for any web host or to open from disk.
+
+    Publishing again writes only what has changed, and leaves other files in the folder alone.
+
+    Examples:
+      phylodb archive publish site
+    """
+    with open_database() as database:
+        from phylodb.web.static import publish
+
+        with output.progress("Publishing", database.status().entries, "entries") as progress:
+            site = publish(database, folder, jobs=jobs, progress=progress)
+    if json:
+        output.print_json(site)
+        return
+    entries = output.counted(site.entries, "entry", "entries")
+    output.print_line(f"Published {entries} with {output.counted(site.versions, 'version')}")
+    output.print_line(f"{site.files:,} files: {site.written:,} written, {site.removed:,} removed")
+    advice = f", or copy the folder to {site.url}" if site.url else ""
+    output.print_line(f"Open {Path(folder, 'index.html')}{advice}")
 
 
 def _listed(accessions: tuple[str, ...]) -> str:

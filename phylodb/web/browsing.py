@@ -9,7 +9,7 @@ from phylodb.network.classes import CLASSES
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import Given
 from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
-from phylodb.web.rendering import TEMPLATES, page
+from phylodb.web.rendering import page, served_templates
 from phylodb.web.repository import Served
 
 NEIGHBOURS = 6
@@ -17,12 +17,13 @@ NEIGHBOURS = 6
 router = APIRouter(include_in_schema=False)
 
 
+@router.get("/index.html")
 @router.get("/")
 def archive(
     request: Request, repository: Served, search: Annotated[ArchiveSearch, Query()]
 ) -> Response:
     found = repository.entries(search)
-    is_empty = not found.entries and not repository.database.archive.list(retracted=True, limit=1)
+    is_empty = not found.entries and not repository.database.archive.search(retracted=True, limit=1)
     return page(
         request,
         "archive.html",
@@ -34,6 +35,7 @@ def archive(
     )
 
 
+@router.get("/entries/{accession}/")
 @router.get("/entries/{accession}")
 def entry(request: Request, repository: Served, accession: str) -> Response:
     archive = repository.database.archive
@@ -79,4 +81,4 @@ async def style() -> Response:
 
 @cache
 def _style() -> str:
-    return TEMPLATES.get_template("site.css").render()
+    return served_templates("whole").get_template("site.css").render()

@@ -1,19 +1,15 @@
 """Templates into responses."""
 
+from functools import cache
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
-from jinja2 import PackageLoader
+from jinja2 import Environment
 
-from phylodb.draw.markup import environment
-from phylodb.web.inputs import Given
-from phylodb.web.limits import LIMITS
-from phylodb.web.pictures import PICTURES, TEXTS
 from phylodb.web.problems import for_visitors
-
-TEMPLATES = environment(PackageLoader("phylodb.web"))
+from phylodb.web.templating import Edition, templates
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
@@ -22,7 +18,9 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
         kept = [pair for pair in request.query_params.multi_items() if pair[0] not in changes]
         return "?" + urlencode([*kept, *changes.items()])
 
-    html = TEMPLATES.get_template(template).render(values, request=request, here=here)
+    repository = request.app.state.repository
+    found = served_templates(repository.edition).get_template(template)
+    html = found.render(values, request=request, here=here, identity=repository.identity)
     return HTMLResponse(html.encode(errors="backslashreplace"), status)
 
 
@@ -32,6 +30,8 @@ def address(*path: str, **parameters: object) -> str:
     return "/" + "/".join(quote(part, safe="") for part in path) + (query and f"?{query}")
 
 
-TEMPLATES.globals |= {"address": address, "limits": LIMITS, "pictures": PICTURES, "texts": TEXTS}
-TEMPLATES.tests["drawable"] = lambda network: Given(network).fits
-TEMPLATES.filters["for_visitors"] = for_visitors
+@cache
+def served_templates(edition: Edition) -> Environment:
+    found = templates(edition, address)
+    found.filters["for_visitors"] = for_visitors
+    return found

@@ -3,21 +3,25 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import PurePath
-from typing import Annotated
+from typing import Annotated, cast
 
 from fastapi import Depends, Request
 
 from phylodb.errors import DatabaseError, LimitError, PhylodbError
 from phylodb.network.graph import View
 from phylodb.posterior.summary import Summary
-from phylodb.store.archive.entries import Entry
+from phylodb.store.archive.entries import Entry, all_versions
+from phylodb.store.archive.identity import ArchiveIdentity, own_identity
 from phylodb.store.collections.catalogue import Collection
 from phylodb.store.database import Database
+from phylodb.store.postgres.state import visible_state
 from phylodb.store.search.find import FindResult
 from phylodb.store.search.near import NearResult
 from phylodb.web.inputs import Given
 from phylodb.web.limits import LIMITS
 from phylodb.web.parameters import ArchiveSearch, FindRequest, NearRequest, SummaryRequest
+from phylodb.web.public import ArchiveOnly, public_entry
+from phylodb.web.templating import Edition
 
 KEPT_SUMMARIES = 4
 
@@ -33,10 +37,25 @@ class EntryPage:
 
 
 class Repository:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, database: Database, archive_only: bool = False) -> None:
+        self._whole = database
+        self.database = cast(Database, ArchiveOnly(database)) if archive_only else database
+        self.edition: Edition = "archive" if archive_only else "whole"
+        self.identity, self._state = ArchiveIdentity(), ""
         # A Collection holds its counts and time of creation, so a changed one misses this cache.
         self._summary = lru_cache(KEPT_SUMMARIES)(self._summarised)
+
+    def state(self) -> str:
+        """It differs after any change. `identity` is kept up to date on the way."""
+        with self._whole.reading() as connection:
+            state = visible_state(connection)
+            if state != self._state:
+                self.identity, self._state = own_identity(connection), state
+        return state
+
+    def versions(self) -> list[Entry]:
+        with self._whole.reading() as connection:
+            return list(map(public_entry, all_versions(connection)))
 
     def entries(self, search: ArchiveSearch) -> EntryPage:
         found = self.database.archive.search(
@@ -91,7 +110,7 @@ class Repository:
     def near_anywhere(self, network: Given, asked: NearRequest) -> NearResult:
         """As `near`, over the collections and the archive together unless one is asked for."""
         search = self.near(network, asked)
-        if asked.collection or asked.archive:
+        if asked.collection or asked.archive or self.edition == "archive":
             return search
         archived = self.near(network, asked.model_copy(update={"archive": True}))
         found = {n.key: n for each in (search, archived) for n in each.results[0].neighbours}

@@ -1,13 +1,19 @@
 """The site on a socket."""
 
+import logging
+import multiprocessing
+import signal
 import socket
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import uvicorn
 
 from phylodb import limits
 from phylodb.errors import PhylodbError, PhylodbWarning
-from phylodb.store.database import Database
+from phylodb.store.database import Database, connect
 from phylodb.web.app import create_app
 from phylodb.web.limits import LIMITS
 
@@ -38,7 +44,9 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def site_server(database: Database, log_requests: bool = False) -> uvicorn.Server:
+def site_server(
+    database: Database, log_requests: bool = False, archive_only: bool = False
+) -> uvicorn.Server:
     """Its `run([listener])` serves until a signal comes or `should_exit` is set.
 
     It takes over the process: the limits on work that it sets hold for everything in it.
@@ -48,7 +56,7 @@ def site_server(database: Database, log_requests: bool = False) -> uvicorn.Serve
     # A warning about one visitor's network is no news for whoever runs the site.
     warnings.simplefilter("ignore", PhylodbWarning)
     config = uvicorn.Config(
-        create_app(database),
+        create_app(database, archive_only=archive_only),
         log_level="info" if log_requests else "warning",
         access_log=log_requests,
         server_header=False,
@@ -59,3 +67,42 @@ def site_server(database: Database, log_requests: bool = False) -> uvicorn.Serve
         timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
     return uvicorn.Server(config)
+
+
+@contextmanager
+def more_workers(
+    count: int, listener: socket.socket, location: str | None, **options: bool
+) -> Iterator[None]:
+    """Processes that serve the same socket meanwhile. `options` are those of `site_server`."""
+    # Forked ones would share this process's connections to the database.
+    spawn = multiprocessing.get_context("spawn")
+    workers = [
+        spawn.Process(target=_work, args=(listener, location, options)) for _ in range(count)
+    ]
+    # They inherit this, so that a Ctrl-C while they start is the parent's alone.
+    interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        for worker in workers:
+            worker.start()
+        signal.signal(signal.SIGINT, interrupt)
+        yield
+    finally:
+        for worker in (running := [worker for worker in workers if worker.is_alive()]):
+            worker.terminate()
+        for worker in running:
+            worker.join()
+
+
+def _work(listener: socket.socket, location: str | None, options: dict[str, bool]) -> None:
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            server.should_exit = True
+
+    try:
+        with connect(location) as database:
+            server = site_server(database, **options)
+            threading.Thread(target=end_with_parent, daemon=True).start()
+            server.run([listener])
+    except PhylodbError as error:
+        logging.getLogger("phylodb.web").error("a worker has stopped: %s", error)

@@ -16,12 +16,12 @@ ODD_COLLECTION = f"runs/2 ?#% {MARKUP}"
 
 
 @contextmanager
-def serving(url, folder):
+def serving(url, folder, *flags):
     """A client of a new server, which must end quietly at Ctrl-C and have logged nothing."""
     command = [sys.executable, "-c", "from phylodb.cli.main import main; main()"]
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(
-            [*command, "--db", url, "serve", "--port", "0"],
+            [*command, "--db", url, "serve", "--port", "0", *flags],
             cwd=folder,
             stdout=subprocess.PIPE,
             stderr=log,

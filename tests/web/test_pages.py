@@ -8,7 +8,7 @@ import pytest
 from phylodb.formats.reading import parse
 from phylodb.network.topology import topology_of
 from phylodb.web.app import create_app
-from phylodb.web.pictures import TEXTS
+from phylodb.web.files import TEXTS
 from tests.browser import browser_page
 from tests.web.conftest import MARKUP, ODD_COLLECTION, QUERY
 
@@ -70,7 +70,7 @@ def test_every_page_fits_a_phone_keeps_names_as_text_and_stays_on_the_site(site,
         page.goto(f"{site.base_url}{address}")
         page.wait_for_function("() => [...document.images].every(image => image.naturalWidth)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, address
-        assert page.locator("script").count() == 0
+        assert page.locator("script:not([type='application/ld+json'])").count() == 0
         assert (MARKUP in page.locator("main").inner_text()) == (address in with_markup)
     assert all(request.startswith(str(site.base_url)) for request in requests)
 
@@ -106,7 +106,7 @@ def test_a_collection_draws_its_credible_set(site, library):
 
 @pytest.mark.parametrize("accession", ["PN000002", "PN000004"])
 def test_downloads_hold_the_entrys_topology(site, library, accession):
-    for suffix in TEXTS:
+    for suffix in TEXTS.keys() - {"xml"}:
         network = parse(site.get(f"/downloads/{accession}.{suffix}").text)
         assert topology_of(network).key == library.archive.show(accession).key, suffix
     assert site.get(f"/drawings/{accession}.pdf").content.startswith(b"%PDF")

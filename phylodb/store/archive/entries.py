@@ -130,6 +130,10 @@ def selected_entries(connection: Connection, query: Select[*tuple[Any, ...]]) ->
     return tuple(_entry(row, homes) for row in rows)
 
 
+def all_versions(connection: Connection) -> tuple[Entry, ...]:
+    return selected_entries(connection, VERSIONS)
+
+
 def of_entry(accession: Accession) -> ColumnElement[bool]:
     columns = entry_version.c
     return and_(columns.prefix == accession.prefix, columns.number == accession.number)
