@@ -78,7 +78,7 @@ with_reading = with_flags(reading_flags, "reading", Reading)
 
 def may_name_collection(text: str) -> bool:
     """A file of that name goes first."""
-    from phylodb.formats.reading import _is_place as is_place
+    from phylodb.formats.reading import is_place
 
     return text != "-" and not os.path.lexists(text) and is_place(text)
 
@@ -168,8 +168,7 @@ def given_queries(arguments: Sequence[str], reading: Reading) -> Iterator["Netwo
 
 def _networks(text: str, reading: Reading) -> Iterator["Network"]:
     from phylodb.compare.inputs import one_network
-    from phylodb.formats.reading import _is_place as is_place
-    from phylodb.formats.reading import networks_from
+    from phylodb.formats.reading import is_place, networks_from
 
     if names_stored_network(text):
         yield compared_network(text)
