@@ -1,11 +1,12 @@
 """Drawings and the report."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from phylodb.cli import options
+from phylodb.cli.figure_flags import with_figure_flags
 from phylodb.cli.inputs import compared_network
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
 from phylodb.errors import UsageError
@@ -15,10 +16,14 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
+_PICTURES_ONLY = ("lengths", "time_axis", "width", "legend")
+
 
 @commands.command()
+@with_figure_flags
 def draw(
     network: options.NetworkArgument,
+    look: dict[str, Any],
     other: Annotated[
         str | None,
         typer.Argument(metavar="[OTHER]", help="A second network, to show beside the first."),
@@ -28,11 +33,6 @@ def draw(
         Literal["svg", "pdf", "png", "text"] | None,
         typer.Option("--to", help="The format. Default: as the output's name ends, else text."),
     ] = None,
-    lengths: Annotated[
-        bool, typer.Option("--lengths", help="Draw the major tree to scale (rooted pictures).")
-    ] = False,
-    no_gammas: Annotated[bool, typer.Option("--no-gammas", help="Leave out gammas.")] = False,
-    no_support: Annotated[bool, typer.Option("--no-support", help="Leave out support.")] = False,
     title: Annotated[
         list[str] | None,
         typer.Option("--title", metavar="TEXT", help="A heading. Give one for each network."),
@@ -45,7 +45,7 @@ def draw(
 
     Examples:
       phylodb draw "((a,(b)#H1:::0.7),(#H1:::0.3,c));"
-      phylodb draw examples/query.nwk -o figure.pdf
+      phylodb draw examples/query.nwk -o figure.pdf --italic --width 85mm --legend
       phylodb draw examples/query.nwk --view semidirected -o figure.svg
       phylodb draw examples/posterior-chain1.trees --nth 1 --nth 400
       phylodb draw "((a,b),c);" "(a,(b,c));" --title before --title after -o both.png
@@ -55,18 +55,17 @@ def draw(
     to_format = to or (drawing.format_of(output) if output else "text")
     if to_format in ("pdf", "png") and not output and sys.stdout.isatty():
         raise UsageError(f"a terminal cannot show {to_format.upper()}; name a file with -o")
-    if to_format == "text" and lengths:
-        raise UsageError("text is never to scale; name a picture with -o, or omit --lengths")
+    if to_format == "text" and (flags := [name for name in _PICTURES_ONLY if name in look]):
+        flag = flags[0].replace("_", "-")
+        raise UsageError(f"text has no scale or size; name a picture with -o, or omit --{flag}")
     picture = drawing.draw_network(
         compared_network(network),
         None if other is None else compared_network(other),
         view=view,
         pop_bubbles=pop_bubbles,
         as_written=as_written,
-        lengths=lengths,
-        gammas=not no_gammas,
-        support=not no_support,
         titles=title or (),
+        **look,
     )
     if output:
         from phylodb.formats.saving import replacing

@@ -184,3 +184,19 @@ def test_labels_that_cannot_be_meant_are_reported(tmp_path):
         draw_network(HYBRID, labels=tmp_path / "labels.csv")
     with pytest.warns(PhylodbWarning, match="the labels are for 'x'"):
         draw_network(HYBRID, labels={"x": "y"})
+
+
+def test_the_command_takes_every_option(cli, tmp_path):
+    (tmp_path / "labels.tsv").write_text("b\tBee\tred\n")
+    flags = "--italic --time-axis --time-unit Mya --width 85mm --legend --no-support --to svg"
+    printed = cli("draw", DATED, *flags.split(), "--labels", str(tmp_path / "labels.tsv")).out
+    options = {"italic": True, "time_axis": True, "legend": True, "support": False}
+    labels = {"b": ("Bee", "red")}
+    assert (
+        printed
+        == draw_network(DATED, **options, time_unit="Mya", width="85mm", labels=labels).svg()
+    )
+    assert (
+        cli("draw", "[&U](a,b,(c,d));", "--outgroup", "d").out == cli("draw", "(((a,b),c),d);").out
+    )
+    assert "omit --time-axis" in cli("draw", DATED, "--time-axis", code=2).err
