@@ -8,6 +8,7 @@ import typing
 from functools import cached_property
 
 import phylodb
+from phylodb.results import Result
 from phylodb.web.app import create_app
 from tests.interface import ATTRIBUTES, INTERNAL_METHODS, hints_of, members, parameters_of
 
@@ -34,6 +35,7 @@ def public_members(cls):
     return {
         name: member
         for base in cls.__mro__
+        if base is cls or base is not Result
         for name, member in vars(base).items()
         if name in declared and name not in INTERNAL_METHODS
         if inspect.isfunction(member) or isinstance(member, kinds)

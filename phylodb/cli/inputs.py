@@ -240,8 +240,11 @@ def _only_or_best(text: str, chains: list["Chain"], skip_invalid: bool) -> "Netw
     found = list(islice(networks, 2))
     if len(found) == 1:
         return found[0]
-    count = found and sum(1 for chain in chains for _ in chain.records())
-    held = f"{excerpt(Path(text).name)} holds {counted(count or 0, 'network')}"
+    if len(chains) == 1 and (best := chains[0].best()):
+        notice(f"Took the network that {text} marks as best, on line {best.line}")
+        return chains[0].network(best)
+    count = sum(1 for chain in chains for _ in chain.records()) if found else 0
+    held = f"{excerpt(Path(text).name)} holds {counted(count, 'network')}"
     raise NetworkError(f"{held}; choose one, as with --nth 1" if found else held)
 
 

@@ -21,6 +21,7 @@ from phylodb.network.node_names import labelled_newick, node_names
 from phylodb.network.normal import chosen_form
 from phylodb.network.topology import Topology
 from phylodb.representations.mu import PathCounts, Vector
+from phylodb.results import Result
 
 _EXACT_IN_A_FLOAT = 2**53
 # Integers of any size are matched in pure Python, which is slower by far.
@@ -28,7 +29,7 @@ _NODES_WITH_HUGE_COUNTS = limits.ALIGNED_NODES // 10
 
 
 @dataclass(frozen=True)
-class AlignedPair:
+class AlignedPair(Result):
     """A node of each network, by number and by name."""
 
     a: int
@@ -40,7 +41,7 @@ class AlignedPair:
 
 
 @dataclass(frozen=True)
-class Alignment:
+class Alignment(Result, table="pairs"):
     """`weight` is `manhattan`, which is exact at any size, plus 1/2n for each type mismatch.
 
     `a_labelled` and `b_labelled` are extended Newick with the names that `pairs` uses.

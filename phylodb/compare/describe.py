@@ -14,7 +14,7 @@ from phylodb.network.normal import chosen_form
 from phylodb.network.timing import time_assignment
 from phylodb.network.topology import Topology
 from phylodb.representations.catalogue import SHOWN, Representation
-from phylodb.results import AboutTopology
+from phylodb.results import AboutTopology, Result
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class NetworkDescription(AboutTopology):
 
 
 @dataclass(frozen=True)
-class NetworkDescriptions:
+class NetworkDescriptions(Result, table="networks"):
     """One description for each network, in their order."""
 
     view: View

@@ -8,6 +8,7 @@ from phylodb.network.graph import View
 from phylodb.network.normal import chosen_form
 from phylodb.network.topology import Topology
 from phylodb.representations.reduced import reduced_version
+from phylodb.results import Result
 
 
 def topology(
@@ -37,7 +38,7 @@ def isomorphic(
 
 
 @dataclass(frozen=True)
-class Indistinguishability:
+class Indistinguishability(Result):
     """True or false as `indistinguishable` is."""
 
     view: View

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -10,16 +10,20 @@ from phylodb import limits
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
 from phylodb.compare.inputs import all_networks
 from phylodb.compare.pairwise import Distances
-from phylodb.errors import LimitError
+from phylodb.errors import LimitError, require_choice
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
 from phylodb.parallel.workers import Workers
+from phylodb.results import Result, Rows, require_pandas
+
+if TYPE_CHECKING:
+    import pandas
 
 _LARGEST_LISTED_NUMBER = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class DistanceMatrix:
+class DistanceMatrix(Result, table="distances"):
     """`distances` is a numpy array with a row for each network, in the order given.
 
     `non_isomorphic_zeros` counts the pairs that are at distance 0 though their keys differ.
@@ -36,19 +40,29 @@ class DistanceMatrix:
     keys: tuple[str, ...]
     distances: Distances
 
+    def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
+        """A square pandas DataFrame, with `names` on both sides. There is no other `table`."""
+        require_choice("table", table or "distances", ["distances"])
+        return require_pandas().DataFrame(self.distances, list(self.names), list(self.names))
+
+    def _main_rows(self) -> Rows:
+        rows = zip(self.names, self.distances)
+        cells = ({"network": name} | dict(zip(self.names, row.tolist())) for name, row in rows)
+        return Rows(cells, len(self.names))
+
     def tsv_lines(self) -> Iterator[str]:
         """A header, then each network's name and its row."""
         yield "\t".join(["network", *self.names])
-        for name, row in zip(self.names, self._rows("\t")):
+        for name, row in zip(self.names, self._texts("\t")):
             yield f"{name}\t{row}"
 
     def phylip_lines(self) -> Iterator[str]:
         """The square form, with names of ten characters, which strict readers need."""
         yield f"{len(self.names):5}"
-        for name, row in zip(self.names, self._rows(" ")):
+        for name, row in zip(self.names, self._texts(" ")):
             yield f"{name:10} {row}"
 
-    def _rows(self, separator: str) -> Iterator[str]:
+    def _texts(self, separator: str) -> Iterator[str]:
         largest = self.distances.max()
         if self.distances.dtype.kind == "i" and largest <= _LARGEST_LISTED_NUMBER:
             texts = np.array([str(number) for number in range(largest + 1)], object)

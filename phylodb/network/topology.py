@@ -13,6 +13,7 @@ from phylodb.identifiers import KEY_DIGITS
 from phylodb.network.graph import VIEWS, Edge, Network, View
 from phylodb.network.mutable import MutableNetwork
 from phylodb.network.normal import Form
+from phylodb.network.notebook import notebook_svg
 from phylodb.network.root_components import root_components
 from phylodb.network.text import bare_newick
 
@@ -157,6 +158,9 @@ class Topology:
 
     def __repr__(self) -> str:
         return f"<Topology {self.view} {self.key}>"
+
+    def _repr_svg_(self) -> str | None:
+        return notebook_svg(self)
 
 
 def with_spare_roots(network: Network) -> Network:

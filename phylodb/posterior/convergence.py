@@ -23,6 +23,7 @@ from phylodb.posterior.evidence import first_copies, is_marked_as_mcmc, is_stuck
 from phylodb.posterior.summary import Analysis, analysis_of
 from phylodb.posterior.traces import Path, effective_size, serial_dependence
 from phylodb.posterior.vectors import VectorSets
+from phylodb.results import Result
 from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
 MOST_MEAN_DEVIATION = 0.05
@@ -35,7 +36,7 @@ _LONGEST_TRACE = 2**18
 
 
 @dataclass(frozen=True)
-class ConvergenceCheck:
+class ConvergenceCheck(Result):
     """A `value` that the samples do not define is None, and is neither passed nor failed."""
 
     name: str
@@ -46,7 +47,7 @@ class ConvergenceCheck:
 
 
 @dataclass(frozen=True)
-class Diagnosis(Analysis):
+class Diagnosis(Analysis, table="checks"):
     """With `halves`, the two halves of the only chain were compared.
 
     `asdsf` and `max_sdsf` are the mean and the largest standard deviation of the frequencies of

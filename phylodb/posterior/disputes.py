@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from phylodb.network.topology import Topology
 from phylodb.posterior.traces import Path
 from phylodb.representations.clades import Clades, is_trivial, taxa_in
+from phylodb.results import Result
 
 Feature = TypeVar("Feature")
 Floats = NDArray[np.float64]
@@ -26,7 +27,7 @@ _SAMPLES_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
-class Dispute:
+class Dispute(Result):
     """A clade, or a hybrid clade between two `sisters`, with one value for each chain or half.
 
     `gammas` are the means of the edge beside the first sister; None where a chain gives none.

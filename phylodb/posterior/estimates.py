@@ -7,12 +7,14 @@ from itertools import accumulate
 from math import fsum, isfinite
 from operator import itemgetter, mul
 
+from phylodb.results import Result
+
 HPD_LEVEL = 0.95
 _TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Result):
     """From this many `values`. `hpd` is the shortest interval that holds 95% of their weight.
 
     Of equal weights it holds the whole number of values nearest to 95%, as in BEAST.

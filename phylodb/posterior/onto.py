@@ -11,13 +11,14 @@ from phylodb.network.normal import Form
 from phylodb.network.topology import with_spare_roots
 from phylodb.posterior.occurrences import Frequencies, unordered
 from phylodb.representations.clades import Clades, is_trivial, taxa_in
+from phylodb.results import Result
 from phylodb.samples.chains import taxon_differences
 
 FREQUENT = 0.10
 
 
 @dataclass(frozen=True)
-class EdgeSupport:
+class EdgeSupport(Result):
     """What an edge stands for, and how often the samples hold that.
 
     A "hybrid edge" stands for the hybrid clade `taxa` beside `sister`; the edge below a hybrid for
@@ -31,7 +32,7 @@ class EdgeSupport:
 
 
 @dataclass(frozen=True)
-class SisterPair:
+class SisterPair(Result):
     """A hybrid clade between two sister clades, whichever is the major one."""
 
     taxa: list[str]
@@ -40,7 +41,7 @@ class SisterPair:
 
 
 @dataclass(frozen=True)
-class MappedSupport:
+class MappedSupport(Result, table="edges"):
     """`network` is the normal form of the one given, with the frequencies as its edges' support.
 
     It has the `hybridisations`, and lacks the `lacking` ones, which a tenth of the samples or more

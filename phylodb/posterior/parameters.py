@@ -14,11 +14,12 @@ from phylodb.posterior.estimates import Estimate, estimate
 from phylodb.posterior.measurements import Measurements, measure
 from phylodb.posterior.summary import Analysis, TopologyFrequency, analysis_of, summarise
 from phylodb.representations.clades import Clades, taxa_in
+from phylodb.results import Result
 from phylodb.samples.stream import SampleOptions, Sources, Tally, already_warned, tallying
 
 
 @dataclass(frozen=True)
-class EdgeParameters:
+class EdgeParameters(Result):
     """`taxa` lie beyond the child. An estimate is None where no sample gives a value.
 
     A `pooled` edge shares its estimates with those that an automorphism exchanges it with.
@@ -34,7 +35,7 @@ class EdgeParameters:
 
 
 @dataclass(frozen=True)
-class NodeParameters:
+class NodeParameters(Result):
     """A height needs the rooted view, one root, and every length of its sample."""
 
     node: int
@@ -45,7 +46,7 @@ class NodeParameters:
 
 
 @dataclass(frozen=True)
-class TopologyParameters(TopologyFrequency):
+class TopologyParameters(TopologyFrequency, table="edges"):
     """`network` has the mean lengths and gammas, and calls internal node 7 `n7`.
 
     Nodes have their canonical numbers: the leaves by name from 0, and each node after its children.
@@ -57,7 +58,7 @@ class TopologyParameters(TopologyFrequency):
 
 
 @dataclass(frozen=True)
-class Parameters(Analysis):
+class Parameters(Analysis, table="topologies.edges"):
     """Lengths, heights and gammas, estimated for each topology from its own samples."""
 
     topologies: list[TopologyParameters]

@@ -12,7 +12,7 @@ from phylodb.errors import PhylodbError, UsageError
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.posterior.medoid import Medoid, medoid
-from phylodb.results import AboutTopology
+from phylodb.results import AboutTopology, Result
 from phylodb.samples.chains import ChainCounts, pooled_weights, require_samples_left
 from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
@@ -21,7 +21,7 @@ _DECIMALS = 12
 
 
 @dataclass(frozen=True)
-class ChainSummary:
+class ChainSummary(Result):
     """Of the chain's `length` samples, `samples` are left after burn-in and thinning."""
 
     name: str
@@ -33,7 +33,7 @@ class ChainSummary:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Result):
     """What every analysis of samples reports about its input."""
 
     view: View
@@ -57,7 +57,7 @@ class TopologyFrequency(AboutTopology):
 
 
 @dataclass(frozen=True)
-class HybridCount:
+class HybridCount(Result):
     """The samples that have this many hybrid nodes."""
 
     hybrids: int
@@ -66,7 +66,7 @@ class HybridCount:
 
 
 @dataclass(frozen=True)
-class Summary(Analysis):
+class Summary(Analysis, table="topologies"):
     """The credible set is the first `credible_size` topologies: the fewest that reach `credible`.
 
     `topologies` holds them all, most frequent first, ties by key.

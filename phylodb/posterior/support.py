@@ -10,11 +10,12 @@ from phylodb.posterior.occurrences import EventCounter, Frequencies, frequencies
 from phylodb.posterior.onto import MappedSupport, mapped_support, require_same_taxa
 from phylodb.posterior.summary import Analysis, analysis_of
 from phylodb.representations.clades import is_trivial, taxa_in
+from phylodb.results import Result
 from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
 
 @dataclass(frozen=True)
-class ClusterSupport:
+class ClusterSupport(Result):
     """In the semidirected view `taxa` is the smaller side of a split.
 
     A single taxon and the set of all taxa are `trivial`.
@@ -26,7 +27,7 @@ class ClusterSupport:
 
 
 @dataclass(frozen=True)
-class CladeSupport:
+class CladeSupport(Result):
     """The taxa below a hybrid."""
 
     taxa: list[str]
@@ -34,7 +35,7 @@ class CladeSupport:
 
 
 @dataclass(frozen=True)
-class Hybridisation:
+class Hybridisation(Result):
     """A hybrid clade, with the sister clades at its major and at a minor parent.
 
     Where gammas are missing or tied it is not `ordered`, and either sister could be the major one.
@@ -52,7 +53,7 @@ class Hybridisation:
 
 
 @dataclass(frozen=True)
-class Support(Analysis):
+class Support(Analysis, table="clusters"):
     """Most frequent first. A sample counts once, however often it holds a thing."""
 
     taxa: list[str]

@@ -24,10 +24,11 @@ from phylodb.representations.tripartition import (
     TripartitionRepresentation,
     tripartition_representation,
 )
+from phylodb.results import Result
 
 
 @dataclass(frozen=True)
-class CompletedEdge:
+class CompletedEdge(Result):
     """An edge between two node numbers."""
 
     parent: int
@@ -36,7 +37,7 @@ class CompletedEdge:
 
 
 @dataclass(frozen=True)
-class Completion:
+class Completion(Result, table="edges"):
     """Every edge, directed unless it lies within a root component (Maxfield, Xu and Ané 2025)."""
 
     kind: str
@@ -44,7 +45,7 @@ class Completion:
 
 
 @dataclass(frozen=True)
-class DerivedNetworks:
+class DerivedNetworks(Result, table="networks"):
     """The displayed trees, or the one reduced version."""
 
     kind: str

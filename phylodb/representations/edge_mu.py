@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 from phylodb.network.topology import Topology
 from phylodb.representations.mu import Multiset, PathCounts, Taxa, Vector
+from phylodb.results import Result
 
 
 @dataclass(frozen=True, order=True)
-class EdgeMuEntry:
+class EdgeMuEntry(Result):
     """An `undirected` edge has a vector for each direction; every other entry has one.
 
     The other tags are `tree`, `hybrid`, `root` and, in the extended form, `incident`.
@@ -24,7 +25,7 @@ class EdgeMuEntry:
 
 
 @dataclass(frozen=True)
-class EdgeMuRepresentation:
+class EdgeMuRepresentation(Result, table="entries"):
     """The entries in sorted order, each as often as it occurs."""
 
     kind: str

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from phylodb import limits
 from phylodb.errors import LimitError
 from phylodb.network.topology import Topology
+from phylodb.results import Result, Rows
 
 Taxa = tuple[str, ...]
 Vector = tuple[int, ...]
@@ -18,12 +19,17 @@ Multiset = Counter[Hashable]
 
 
 @dataclass(frozen=True)
-class MuRepresentation:
+class MuRepresentation(Result, table="vectors"):
     """One vector a node, in the order of the nodes; one coordinate a taxon."""
 
     kind: str
     taxa: Taxa
     vectors: tuple[Vector, ...]
+
+    def _main_rows(self) -> Rows:
+        # The extended form has one coordinate more.
+        columns = [*self.taxa, "#hybrids"]
+        return Rows((dict(zip(columns, vector)) for vector in self.vectors), len(self.vectors))
 
 
 class PathCounts:

@@ -10,12 +10,13 @@ from hashlib import blake2s
 
 from phylodb.network.topology import Topology
 from phylodb.representations.mu import Multiset, Taxa
+from phylodb.results import Result, Rows
 
 _LONGEST_SPELT_OUT = 400
 
 
 @dataclass(frozen=True)
-class NestedRepresentation:
+class NestedRepresentation(Result, table="labels"):
     """The distinct labels, and how many nodes have each.
 
     Written out, a label can be exponentially long. So each of `labels` is a leaf's name or the
@@ -27,6 +28,10 @@ class NestedRepresentation:
     labels: tuple[str | tuple[int, ...], ...]
     counts: tuple[int, ...]
     texts: tuple[str, ...]
+
+    def _main_rows(self) -> Rows:
+        rows = ({"nodes": count, "label": text} for count, text in zip(self.counts, self.texts))
+        return Rows(rows, len(self.texts))
 
 
 def nested_representation(topology: Topology) -> NestedRepresentation:

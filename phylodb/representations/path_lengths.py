@@ -7,6 +7,7 @@ the splitted one on all TCTC networks.
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from phylodb.network.classes import require_distinct_labels
 from phylodb.network.dominators import immediate_dominators
 from phylodb.network.topology import Topology
 from phylodb.representations.mu import Taxa
+from phylodb.results import Result, Rows
 
 Lengths = NDArray[np.int32]
 # Beyond any path's length, and still within 16 bits after one more edge.
@@ -24,7 +26,7 @@ UNREACHED = 2**16 - 2
 
 
 @dataclass(frozen=True)
-class PathLengthRepresentation:
+class PathLengthRepresentation(Result, table="lengths"):
     """One item for each pair i < j of `taxa`, in lexicographic order.
 
     `splitted` holds the distances from the LCSA to i and to j, then -1 if it is a strict ancestor
@@ -36,6 +38,12 @@ class PathLengthRepresentation:
     lengths: tuple[int, ...]
     splitted: tuple[tuple[int, int, int], ...]
     ancestors: tuple[int, ...]
+
+    def _main_rows(self) -> Rows:
+        columns = "i", "j", "ancestor", "length", "to_i", "to_j", "h"
+        pairs = zip(combinations(self.taxa, 2), self.ancestors, self.lengths, self.splitted)
+        rows = (dict(zip(columns, (*pair, a, length, *parts))) for pair, a, length, parts in pairs)
+        return Rows(rows, len(self.lengths), columns)
 
 
 def path_length_representation(topology: Topology) -> PathLengthRepresentation:

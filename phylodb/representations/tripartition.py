@@ -17,10 +17,11 @@ from phylodb.network.dominators import immediate_dominators
 from phylodb.network.topology import Topology
 from phylodb.representations.mu import Taxa
 from phylodb.representations.path_lengths import require_table_size
+from phylodb.results import Result
 
 
 @dataclass(frozen=True)
-class Tripartition:
+class Tripartition(Result):
     """That of the edges into `node`: its strict and its other descendants, with their weights."""
 
     node: int
@@ -29,7 +30,7 @@ class Tripartition:
 
 
 @dataclass(frozen=True)
-class TripartitionRepresentation:
+class TripartitionRepresentation(Result, table="tripartitions"):
     """How the edges divide the taxa: strictly below, below but not strictly, and not below."""
 
     kind: str

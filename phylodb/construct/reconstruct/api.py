@@ -28,7 +28,7 @@ from phylodb.representations.path_lengths import (
     PathLengthRepresentation,
     path_length_representation,
 )
-from phylodb.results import AboutTopology
+from phylodb.results import AboutTopology, Result
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class RebuiltNetwork(AboutTopology):
 
 
 @dataclass(frozen=True)
-class RebuildResult:
+class RebuildResult(Result, table="networks"):
     """The networks that were rebuilt, in the order of their representations."""
 
     networks: tuple[RebuiltNetwork, ...]

@@ -14,7 +14,7 @@ from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import Network, View
 from phylodb.network.mutable import MutableNetwork
 from phylodb.network.topology import Topology, topology_of
-from phylodb.results import AboutTopology
+from phylodb.results import AboutTopology, Result
 
 Edit = Callable[[LeafGraph, Step], None]
 
@@ -39,7 +39,7 @@ class ExpansionStage(AboutTopology):
 
 
 @dataclass(frozen=True)
-class Derivation(AboutTopology):
+class Derivation(AboutTopology, table="stages"):
     """The network after the last step, and each stage on the way."""
 
     network_class: str
@@ -51,7 +51,7 @@ class Derivation(AboutTopology):
 
 
 @dataclass(frozen=True)
-class Reductions:
+class Reductions(Result, table="steps"):
     """The reductions that apply to a network of `network_class`."""
 
     network_class: str

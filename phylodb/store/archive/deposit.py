@@ -13,6 +13,7 @@ from phylodb.errors import ConflictError, PhylodbError, UsageError, warn
 from phylodb.formats.files.source import Source
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
+from phylodb.results import Result
 from phylodb.store.archive.description import Description
 from phylodb.store.archive.identity import next_accession
 from phylodb.store.archive.manifest import ManifestRow, manifest_rows
@@ -30,7 +31,7 @@ _MOST_FAULTS_LISTED = 50
 
 
 @dataclass(frozen=True)
-class DepositedRow:
+class DepositedRow(Result):
     """A dry run gives out no accession."""
 
     line: int
@@ -41,7 +42,7 @@ class DepositedRow:
 
 
 @dataclass(frozen=True)
-class Deposit:
+class Deposit(Result, table="entries"):
     """The entries that a manifest gave, or in a dry run would give."""
 
     dry_run: bool

@@ -13,6 +13,7 @@ from phylodb.identifiers import is_accession, key_in
 from phylodb.network.classes import Classification
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
+from phylodb.results import Result
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.citation import citation
 from phylodb.store.archive.description import Description
@@ -30,7 +31,7 @@ from phylodb.store.tables.schema import taxon_set, topology
 
 
 @dataclass(frozen=True)
-class Retraction:
+class Retraction(Result):
     """Who withdrew an entry, when and why."""
 
     curator: str
@@ -39,7 +40,7 @@ class Retraction:
 
 
 @dataclass(frozen=True)
-class Entry:
+class Entry(Result):
     """One version of an entry.
 
     `deposited` is the text that was handed in, and `newick` the same network with synonyms

@@ -9,6 +9,7 @@ from typing import Literal
 from sqlalchemy import Connection
 
 from phylodb.errors import excerpt
+from phylodb.results import Result
 from phylodb.store.archive.accessions import parse_accession
 from phylodb.store.archive.description import Description
 from phylodb.store.archive.entries import VERSIONS, Entry, load_entry, of_entry, selected_entries
@@ -17,7 +18,7 @@ _COMPARED = ("newick", "key", "view", "form", *(field.name for field in fields(D
 
 
 @dataclass(frozen=True)
-class EntryChange:
+class EntryChange(Result):
     """`changed` names the fields of `Entry` that a revision changed."""
 
     accession: str

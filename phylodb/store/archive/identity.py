@@ -8,6 +8,7 @@ from sqlalchemy import Connection, exists, select
 
 from phylodb.errors import ConflictError, UsageError, excerpt
 from phylodb.identifiers import FIRST_PREFIX
+from phylodb.results import Result
 from phylodb.store.archive.accessions import Accession, valid_prefix
 from phylodb.store.archive.description import storable
 from phylodb.store.archive.signature import Signature, append, next_number
@@ -20,7 +21,7 @@ _MERGED = "SELECT prefix, name, issued_as, url, publisher FROM merged_series ORD
 
 
 @dataclass(frozen=True)
-class ArchiveIdentity:
+class ArchiveIdentity(Result):
     """`prefix` starts the accessions, and `url`, which ends in a slash, is the site's address."""
 
     name: str | None = None

@@ -14,6 +14,7 @@ from sqlalchemy import Connection, Table, func, select
 from phylodb.errors import ConflictError, DatabaseError, PhylodbError, UsageError, warn
 from phylodb.identifiers import FIRST_PREFIX
 from phylodb.network.graph import VIEWS
+from phylodb.results import Result
 from phylodb.store.archive.accessions import Accession, valid_prefix
 from phylodb.store.archive.identity import ArchiveIdentity, Homes, changed_identity, own_identity
 from phylodb.store.archive.rows import insert_rows, unpacked, version_in
@@ -29,7 +30,7 @@ from phylodb.store.tables.archive import (
 
 
 @dataclass(frozen=True)
-class MergeResult:
+class MergeResult(Result):
     """What a merge brought: new entries, later versions and retractions, by accession.
 
     `unchanged` counts the dump's other entries. `duplicates` gives, for an entry that came or

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Row, delete, func, insert, select, update
 from phylodb.errors import ConflictError, NotFoundError, UsageError, excerpt
 from phylodb.network.graph import View, taxon_name
 from phylodb.network.normal import Form
+from phylodb.results import Result
 from phylodb.store.index import membership
 from phylodb.store.tables.schema import chain, chain_import, collection, sample, tally
 
@@ -20,7 +21,7 @@ _LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
-class Collection:
+class Collection(Result):
     """`samples` and `distinct` are as stored: before any burn-in, in the collection's own view."""
 
     name: str
@@ -33,7 +34,7 @@ class Collection:
 
 
 @dataclass(frozen=True)
-class Provenance:
+class Provenance(Result):
     """One file of one import. `chain` counts from 1; a chain that grew has several of these."""
 
     chain: int
@@ -48,7 +49,7 @@ class Provenance:
 
 
 @dataclass(frozen=True)
-class RemovedChain:
+class RemovedChain(Result):
     """The chain that had the number `chain` in its `collection`, with its `name` and `samples`."""
 
     collection: str

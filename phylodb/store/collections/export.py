@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from phylodb.formats.writing import Weighted
 from phylodb.network.graph import View
 from phylodb.network.normal import Form, normalised
+from phylodb.results import Result
 from phylodb.samples.chains import Selection, require_samples_left
 from phylodb.store.collections.catalogue import chain_rows, collection_row
 from phylodb.store.collections.stream import Reading, stored_chain
@@ -24,7 +25,7 @@ _KEYS = """
 
 
 @dataclass(frozen=True)
-class Sample:
+class Sample(Result):
     """`chain` and `position` count from 1. `text` is as it stood at `line` of the file."""
 
     chain: int

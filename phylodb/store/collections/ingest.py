@@ -14,6 +14,7 @@ from phylodb.formats.taxon_names import warn_of_similar_names
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form
 from phylodb.parallel.workers import Workers
+from phylodb.results import Result
 from phylodb.samples.canonicalise import Progress
 from phylodb.samples.chains import Selection, require_samples_left
 from phylodb.store.collections.catalogue import list_collections, opened_collection
@@ -40,7 +41,7 @@ _FORM_FLAGS = {"normal": "no such option", "popped": "--pop-bubbles", "as-writte
 
 
 @dataclass(frozen=True)
-class ImportedFile:
+class ImportedFile(Result):
     """What an import did with one file.
 
     `added` samples came from it, and `removed` ones of its chain gave way to them. `skipped` has
@@ -56,7 +57,7 @@ class ImportedFile:
 
 
 @dataclass(frozen=True)
-class ImportResult:
+class ImportResult(Result, table="files"):
     """`samples` and `distinct` are the whole collection's, before any burn-in; `added` are new."""
 
     collection: str

@@ -38,7 +38,7 @@ class FindMatch(AboutTopology):
 
 
 @dataclass(frozen=True)
-class FindResult(AboutTopology):
+class FindResult(AboutTopology, table="matches"):
     """`found`, `occurrences` and `entries` cover all `matches`; by key there is at most one
     for each stored spelling of the taxa.
     """

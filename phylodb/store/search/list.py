@@ -9,7 +9,7 @@ from sqlalchemy import BigInteger, Connection, Row, Subquery, cast, func, litera
 from phylodb.errors import UsageError
 from phylodb.network.classes import Classification
 from phylodb.network.graph import View
-from phylodb.results import AboutTopology
+from phylodb.results import AboutTopology, Result
 from phylodb.store.archive.entries import accessions_by_topology
 from phylodb.store.postgres import bulk
 from phylodb.store.search.filters import Filter
@@ -35,7 +35,7 @@ class StoredTopology(AboutTopology):
 
 
 @dataclass(frozen=True)
-class ListResult:
+class ListResult(Result, table="topologies"):
     """`topologies` is the page that was asked for, of `total`: most samples first, ties by key."""
 
     view: View

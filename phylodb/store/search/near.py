@@ -12,7 +12,7 @@ from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
-from phylodb.results import AboutTopology
+from phylodb.results import AboutTopology, Result
 from phylodb.store.archive.entries import accessions_by_topology
 from phylodb.store.index.membership import ANY_COLLECTION, Members
 from phylodb.store.postgres import bulk
@@ -40,7 +40,7 @@ class Neighbour(AboutTopology):
 
 
 @dataclass(frozen=True)
-class Neighbourhood(AboutTopology):
+class Neighbourhood(AboutTopology, table="neighbours"):
     """One query's neighbours: by distance, then isomorphic first, then by key."""
 
     neighbours: list[Neighbour]
@@ -48,7 +48,7 @@ class Neighbourhood(AboutTopology):
 
 
 @dataclass(frozen=True)
-class NearResult:
+class NearResult(Result, table="results.neighbours"):
     """One neighbourhood for each query, in their order."""
 
     view: View

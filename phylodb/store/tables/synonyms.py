@@ -10,6 +10,7 @@ from datetime import datetime
 from sqlalchemy import Connection, select
 
 from phylodb.network.topology import Topology, topology_of
+from phylodb.results import Result
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.archive import synonym_change
 
@@ -17,7 +18,7 @@ SYNONYM_FIELDS = synonym_change.c["name", "taxon", "curator", "time", "reason"]
 
 
 @dataclass(frozen=True)
-class Synonym:
+class Synonym(Result):
     """`name` is read as `taxon`. In the history, a removal has no taxon."""
 
     name: str

@@ -1,27 +1,13 @@
 """Results as JSON. A result's fields are its JSON fields."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from phylodb.network.graph import Network
 from phylodb.network.topology import Topology
-
-
-@dataclass(frozen=True)
-class AboutTopology:
-    """A result about one topology, which JSON shows as its key and its Newick text."""
-
-    topology: Topology
-
-    @property
-    def key(self) -> str:
-        return self.topology.key
-
-    @property
-    def newick(self) -> str:
-        return self.topology.newick
 
 
 def as_json(value: object) -> Any:
@@ -33,8 +19,7 @@ def as_json(value: object) -> Any:
     if isinstance(value, Topology):
         return {"key": value.key, "newick": value.newick}
     if is_dataclass(value):
-        document = {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
-        return document.pop("topology") | document if isinstance(value, AboutTopology) else document
+        return {name: as_json(getattr(value, name)) for name in field_names(value.__class__)}
     if isinstance(value, Mapping):
         return {str(key): as_json(item) for key, item in value.items()}
     if isinstance(value, Sequence):
@@ -44,3 +29,11 @@ def as_json(value: object) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+@cache
+def field_names(cls: Any) -> tuple[str, ...]:
+    """A key and a Newick text stand for the topology that they come from."""
+    names = [each.name for each in fields(cls)]
+    is_derived = any(each.name == "key" and not each.init for each in fields(cls))
+    return tuple(name for name in names if not (is_derived and name == "topology"))
