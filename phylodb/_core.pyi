@@ -8,6 +8,9 @@ call, and `phylodb.faults` words the errors.
 from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from phylodb.errors import PhylodbError
 
 _View: TypeAlias = Literal["rooted", "semidirected"]
@@ -76,3 +79,18 @@ def nested_hashes(shapes: Iterable[bytes], /) -> list[int]:
 
 def tokens(metric: str, shapes: Iterable[bytes], /) -> tuple[bytes, bytes]:
     """Each token's owner (int64), and the tokens (uint64)."""
+
+def elements(
+    metric: str, taxa: int, coordinates: Iterable[bytes], shapes: Iterable[bytes], /
+) -> tuple[bytes, bytes]:
+    """The multisets as sets of numbers, exactly: where each starts, and their members (uint32).
+
+    `coordinates` has, for each shape, the places (uint32) of its taxa among all `taxa`.
+    """
+
+class Differences:
+    """The sizes of the symmetric differences among sets, given as `elements` gives them."""
+
+    def __init__(self, starts: bytes, members: bytes, /) -> None: ...
+    def fill(self, first: int, rows: NDArray[np.int64]) -> None:
+        """From each set, starting with `first`, to all."""

@@ -60,6 +60,7 @@ _OF_LIMITS: dict[str, Wording] = {
         "the network is too symmetric: its canonical form is beyond the limit of "
         f"{limits.SEARCH_STEPS:,} steps and {limits.SEARCH_DEPTH} levels of search"
     ),
+    "mu_too_large": lambda *_: mu_too_large(),
     "stored_mu_too_large": lambda *_: (
         f"a network's μ-representation is beyond the limit of {limits.MU_BITS // 2**23} MiB"
     ),
@@ -73,6 +74,13 @@ def too_long() -> str:
 
 def too_large() -> str:
     return f"the network is beyond the limit of {limits.NODES:,} nodes and {limits.EDGES:,} edges"
+
+
+def mu_too_large() -> str:
+    return (
+        f"the μ-vectors of this network are beyond the limit of {limits.MU_BITS // 2**23} "
+        "MiB; --metric nested has no such limit"
+    )
 
 
 def error_for(kind: str, first: str, second: str, line: int, column: int) -> PhylodbError:

@@ -5,6 +5,7 @@ NB_MODULE(_core, module) {
     using namespace phylodb::python;
     // Python does not free all that is left when it exits, and that is no news to a user.
     nb::set_leak_warnings(false);
+    bind_distances(module);
     bind_host(module);
     bind_networks(module);
     bind_samples(module);

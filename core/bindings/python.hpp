@@ -14,6 +14,7 @@ namespace phylodb::python {
 namespace nb = nanobind;
 
 // Each file of bindings has one of these, which module.cpp calls.
+void bind_distances(nb::module_& module);
 void bind_host(nb::module_& module);
 void bind_networks(nb::module_& module);
 void bind_samples(nb::module_& module);

@@ -7,7 +7,16 @@ import typer
 from phylodb.cli import options
 from phylodb.cli.conventions import with_output
 from phylodb.cli.flag_groups import with_flags
-from phylodb.cli.inputs import A, B, Networks, Reading, compared_pair, given_networks, with_reading
+from phylodb.cli.inputs import (
+    A,
+    B,
+    Networks,
+    Reading,
+    compared_pair,
+    given_networks,
+    is_file,
+    with_reading,
+)
 from phylodb.cli.output import counted, notice, print_fields, print_json, separator
 from phylodb.errors import UsageError
 
@@ -136,9 +145,10 @@ def matrix(
         raise UsageError("choose one of --json, --tsv and --phylip")
     from phylodb.compare.matrix import matrix
 
-    result = matrix(
-        given_networks(networks, reading), metric, jobs=jobs, scheduler=scheduler, **chosen
-    )
+    # Given the files themselves, `matrix` need not make a Network of every text.
+    are_files = not any(reading) and all(map(is_file, networks))
+    given = networks if are_files else given_networks(networks, reading)
+    result = matrix(given, metric, jobs=jobs, scheduler=scheduler, **chosen)
     if json:
         print_json(result)
         return

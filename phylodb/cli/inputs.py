@@ -76,6 +76,11 @@ with_identity = with_flags(_identity_flags)
 with_reading = with_flags(reading_flags, "reading", Reading)
 
 
+def is_file(text: str) -> bool:
+    """Or a folder. A key or an accession goes first."""
+    return os.path.exists(text) and not names_stored_network(text)
+
+
 def may_name_collection(text: str) -> bool:
     """A file of that name goes first."""
     from phylodb.formats.reading import is_place

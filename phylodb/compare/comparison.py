@@ -9,7 +9,8 @@ from typing import NamedTuple, TypedDict, Unpack
 import numpy as np
 
 from phylodb.compare.diameter import diameter, most_parents, require_known_diameter
-from phylodb.compare.inputs import common_view, form_for, given_topology
+from phylodb.compare.inputs import form_for
+from phylodb.compare.many import Many
 from phylodb.compare.metrics import Metric, choose_metric, require_penalty, shared_taxa
 from phylodb.compare.pairwise import (
     Distances,
@@ -64,18 +65,21 @@ class Comparison:
     max_parents: int | None
 
     def run(
-        self, networks: Sequence[Network], workers: Workers
+        self, given: Many, jobs: int | None = 1, scheduler: str | None = None
     ) -> tuple[list[Topology], Distances]:
         """The networks' topologies, and the distances among them."""
+        with Workers(jobs, scheduler) as workers:
+            topologies = given.topologies(self.metric.view, self.form, workers)
         if self.weighted:
-            require_lengths(networks)
-        identify = partial(given_topology, view=self.metric.view, form=self.form)
-        topologies = mapped(identify, networks, workers)
+            require_lengths(given.networks)
         settled = self.settled_for(topologies)
-        compared = list(map(Compared, networks, topologies))
-        if self.penalty is None or len({topology.taxa for topology in topologies}) == 1:
-            return topologies, settled._within(compared, workers)
-        return topologies, settled._on_shared_taxa(compared, workers)
+        as_they_are = self.penalty is None or len({topology.taxa for topology in topologies}) == 1
+        # What the core does quickly stays here; only work in Python is sent to workers.
+        with Workers(jobs, scheduler, processes=True) as workers:
+            if as_they_are and not self.weighted:
+                return topologies, settled._unweighted(topologies, workers)
+            among = settled._within if as_they_are else settled._on_shared_taxa
+            return topologies, among(list(map(Compared, given.networks, topologies)), workers)
 
     def settled_for(self, topologies: Sequence[Topology]) -> "Comparison":
         """With one bound on hybrids' parents for all pairs, and so one scale."""
@@ -93,6 +97,9 @@ class Comparison:
             lengths_of = partial(self._edge_lengths, taxa=self.metric.coordinates(topologies))
             lengths = mapped(lengths_of, [network for network, _ in group], workers)
             return pairwise_weighted(lengths, self.norm, workers)
+        return self._unweighted(topologies, workers)
+
+    def _unweighted(self, topologies: Sequence[Topology], workers: Workers) -> Distances:
         distances = pairwise_distances(topologies, self.metric, self.norm, workers)
         if self.normalise is None:
             return distances
@@ -128,7 +135,7 @@ class Comparison:
 
 
 def chosen_comparison(
-    networks: Sequence[Network], metric: str | None, **options: Unpack[DistanceOptions]
+    given: Many, metric: str | None, **options: Unpack[DistanceOptions]
 ) -> Comparison:
     """What the options ask for, if they agree with each other and with the networks' view."""
     if unknown := sorted(options.keys() - DistanceOptions.__optional_keys__):
@@ -137,7 +144,7 @@ def chosen_comparison(
     normalise, max_parents = options.get("normalise"), options.get("max_parents")
     if weighted and (metric not in (None, "edge-mu") or normalise is not None):
         raise UsageError("--weighted goes with edge-mu alone, and without --normalise")
-    view = common_view(networks, options.get("view"))
+    view = given.view(options.get("view"))
     chosen, _ = choose_metric("edge-mu" if weighted else metric, view, view)
     if not (weighted and norm == 2):
         chosen.require_norm(norm)

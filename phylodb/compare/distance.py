@@ -5,10 +5,10 @@ from typing import Unpack
 
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
 from phylodb.compare.inputs import one_network
+from phylodb.compare.many import Many
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
-from phylodb.parallel.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ def distance(
     for each other taxon. `normalise` names a class, by whose diameter the distance is divided:
     `tree`, `sbtstc`, or `tree-child` with at most `max_parents` parents to a hybrid.
     """
-    networks = [one_network(a), one_network(b)]
+    networks = Many([one_network(a), one_network(b)])
     comparison = chosen_comparison(networks, metric, **options)
-    (first, second), distances = comparison.run(networks, Workers(1))
+    (first, second), distances = comparison.run(networks)
     value, name = distances[0, 1].item(), comparison.metric.name
     unshared = tuple(sorted(set(first.taxa) ^ set(second.taxa)))
 

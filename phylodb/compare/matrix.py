@@ -8,12 +8,12 @@ import numpy as np
 
 from phylodb import limits
 from phylodb.compare.comparison import DistanceOptions, chosen_comparison
-from phylodb.compare.inputs import all_networks
+from phylodb.compare.many import Many
 from phylodb.compare.pairwise import Distances
 from phylodb.errors import LimitError, require_choice
 from phylodb.formats.reading import NetworkLike
 from phylodb.network.graph import View
-from phylodb.parallel.workers import Workers
+from phylodb.network.topology import keys_of
 from phylodb.results import Result, Rows, require_pandas
 
 if TYPE_CHECKING:
@@ -80,18 +80,18 @@ def matrix(
 ) -> DistanceMatrix:
     """Every pair's `distance`, with the same options. Rows are named net1, net2, ...
 
-    `jobs` bounds the worker processes; `scheduler` is the address of a Dask scheduler.
+    `jobs` bounds the workers on this machine; `scheduler` is the address of a Dask scheduler.
     """
-    given = all_networks(networks)
+    given = Many(networks)
     if len(given) > limits.MATRIX_NETWORKS:
         raise LimitError(
             f"a matrix is limited to {limits.MATRIX_NETWORKS:,} networks, and there are "
             f"{len(given):,}; thin or deduplicate them first"
         )
     comparison = chosen_comparison(given, metric, **options)
-    with Workers(jobs, scheduler, processes=True) as workers:
-        topologies, distances = comparison.run(given, workers)
-    keys = tuple(topology.key for topology in topologies)
+    topologies, distances = comparison.run(given, jobs, scheduler)
+    taxa, shapes = [each.taxa for each in topologies], [each.shape for each in topologies]
+    keys = tuple(keys_of(comparison.metric.view, taxa, shapes))
     copies = np.unique(keys, return_inverse=True)[1]
     zeros = sum(np.count_nonzero(copies[row == 0] != own) for own, row in zip(copies, distances))
     return DistanceMatrix(

@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 
 from phylodb.compare import separation
+from phylodb.compare.overlap import Overlaps
 from phylodb.errors import NetworkError, UsageError, require_choice, some_of
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, restricted
@@ -175,10 +176,9 @@ def edge_cover_weight(first: list[Tree], second: list[Tree]) -> int:
     if len(first) * len(second) <= 256:
         weights = np.array([[len(a ^ b) for b in second] for a in first])
     else:
-        from phylodb.compare.overlap import Overlaps
-
         split = len(first)
-        weights = Overlaps(first + second).symmetric_differences(slice(split), slice(split, None))
+        overlaps = Overlaps.of_sets(first + second)
+        weights = overlaps.symmetric_differences(slice(split), slice(split, None))
     for_first, for_second = weights.min(axis=1), weights.min(axis=0)
     savings = np.maximum(for_first[:, None] + for_second - weights, 0)
     saved = savings[linear_sum_assignment(savings, maximize=True)].sum()

@@ -1,37 +1,52 @@
-"""How many members each of many sets shares with each other one, by matrix products."""
+"""How many members each of many sets shares with each other one."""
 
-from collections.abc import Collection, Hashable, Iterable
+from array import array
+from collections.abc import Collection, Hashable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
-# A member of more than this share of the sets is cheaper as a column of a dense product.
-_DENSE_SHARE = 0.04
+from phylodb import _core
+from phylodb.network.topology import Topology
+from phylodb.representations.mu import Taxa
+
+# The multisets that the core can list. Python lists those of other metrics.
+CORE_MULTISETS = ("mu", "nested", "mu-extended", "edge-mu", "edge-mu-extended")
 
 
 class Overlaps:
-    def __init__(self, sets: Iterable[Collection[Hashable]]) -> None:
-        column_of: dict[Hashable, int] = {}
-        columns: list[int] = []
-        ends = [0]
-        for members in sets:
-            columns += [column_of.setdefault(member, len(column_of)) for member in members]
-            ends.append(len(columns))
-        self.sizes = np.diff(ends)
-        shape = len(self.sizes), len(column_of)
-        # Single precision counts exactly up to 16 million, far beyond the size of any set.
-        holds = sparse.csr_array((np.ones(len(columns), np.float32), columns, ends), shape)
-        holders = np.bincount(holds.indices, minlength=shape[1])
-        frequent = holders > max(1, _DENSE_SHARE * shape[0])
-        self._dense = holds[:, frequent].toarray()
-        self._sparse = holds[:, ~frequent]
+    """Set i has the numbers from `members[starts[i]]` up to `members[starts[i + 1]]`, as uint32."""
+
+    def __init__(self, starts: bytes, members: bytes) -> None:
+        self.sizes = np.diff(np.frombuffer(starts, np.uint32)).astype(np.int64)
+        self._differences = _core.Differences(starts, members)
+
+    @classmethod
+    def of_sets(cls, sets: Iterable[Collection[Hashable]]) -> "Overlaps":
+        number_of: dict[Hashable, int] = {}
+        starts, members = array("I", [0]), array("I")
+        for each in sets:
+            members.extend([number_of.setdefault(member, len(number_of)) for member in each])
+            starts.append(len(members))
+        return cls(starts.tobytes(), members.tobytes())
+
+    @classmethod
+    def of_topologies(cls, metric: str, topologies: Sequence[Topology], taxa: Taxa) -> "Overlaps":
+        """For one of `CORE_MULTISETS`, and topologies in its view; `taxa` holds all of theirs."""
+        place = {taxon: number for number, taxon in enumerate(taxa)}
+        taxon_sets = [topology.taxa for topology in topologies]
+        places = {own: array("I", map(place.__getitem__, own)).tobytes() for own in set(taxon_sets)}
+        coordinates, shapes = map(places.__getitem__, taxon_sets), (t.shape for t in topologies)
+        return cls(*_core.elements(metric, len(taxa), coordinates, shapes))
 
     def between(self, rows: slice, columns: slice = slice(None)) -> NDArray[np.int64]:
-        shared = self._dense[rows] @ self._dense[columns].T
-        shared += (self._sparse[rows] @ self._sparse[columns].T).toarray()
-        return np.asarray(shared, np.int64)
-
-    def symmetric_differences(self, rows: slice, columns: slice = slice(None)) -> NDArray[np.int64]:
         sizes = self.sizes[rows, None] + self.sizes[columns]
-        return np.asarray(sizes - 2 * self.between(rows, columns), np.int64)
+        return np.asarray((sizes - self.symmetric_differences(rows, columns)) // 2)
+
+    def symmetric_differences(
+        self, rows: slice = slice(None), columns: slice = slice(None)
+    ) -> NDArray[np.int64]:
+        chosen = range(len(self.sizes))[rows]
+        table = np.empty((len(chosen), len(self.sizes)), np.int64)
+        self._differences.fill(chosen.start, table)
+        return table[:, columns]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.compare.metrics import Metric
+from phylodb.compare.overlap import CORE_MULTISETS, Overlaps
 from phylodb.compare.weighted import EdgeLengths, weighted_distance
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
@@ -43,6 +44,8 @@ def pairwise_distances(
     topologies: Sequence[Topology], metric: Metric, norm: int = 1, workers: Workers | None = None
 ) -> Distances:
     """A symmetric matrix, of integers where all distances are whole."""
+    if metric.name in CORE_MULTISETS:
+        return _by_core(topologies, metric)
     workers = workers or Workers(1)
     place = {topology: index for index, topology in enumerate(dict.fromkeys(topologies))}
     represent = partial(metric.represent, taxa=metric.coordinates(place))
@@ -56,7 +59,7 @@ def pairwise_distances(
         pairs_per_task = _COORDINATES_PER_TASK // (vectors.shape[1] + 1)
     elif count > _FEW and metric.family != "edge-cover":
         kernel = _error_rates(features) if metric.multiset is None else _sizes(features, metric)
-        # These products take less time than sending their results between processes would.
+        # These counts take less time than sending their results between processes would.
         pairs_per_task, workers = _OVERLAPS_PER_BLOCK, Workers(1)
     distances = integers_if_whole(_assembled(kernel, count, pairs_per_task, workers))
     if count == len(topologies):
@@ -82,6 +85,17 @@ def pairwise_weighted(lengths: Sequence[EdgeLengths], norm: int, workers: Worker
 def integers_if_whole(distances: Distances) -> Distances:
     whole = all((row == np.rint(row)).all() for row in distances)
     return distances.astype(np.int64) if whole and distances.max(initial=0) < 2**53 else distances
+
+
+def _by_core(topologies: Sequence[Topology], metric: Metric) -> Distances:
+    if metric.view == "semidirected":
+        topologies = [topology.semidirected() for topology in topologies]
+    overlaps = Overlaps.of_topologies(metric.name, topologies, metric.coordinates(topologies))
+    sizes = overlaps.symmetric_differences()
+    if not metric.halved:
+        return sizes
+    # A difference is odd exactly where one set's size is odd and the other's even.
+    return sizes / 2 if np.ptp(overlaps.sizes % 2) else np.floor_divide(sizes, 2, out=sizes)
 
 
 def _each(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -138,10 +152,8 @@ def _by_lengths(table: Any, norm: int, rows: slice) -> Distances:
 
 
 def _sizes(multisets: Sequence[Multiset], metric: Metric) -> Kernel:
-    from phylodb.compare.overlap import Overlaps
-
     # Numbering the repeats turns a multiset into a set.
-    overlaps = Overlaps(
+    overlaps = Overlaps.of_sets(
         [(element, repeat) for element, count in multiset.items() for repeat in range(count)]
         for multiset in multisets
     )
@@ -150,9 +162,7 @@ def _sizes(multisets: Sequence[Multiset], metric: Metric) -> Kernel:
 
 
 def _error_rates(features: Sequence[Features]) -> Kernel:
-    from phylodb.compare.overlap import Overlaps
-
-    overlaps = Overlaps(members for members, _ in features)
+    overlaps = Overlaps.of_sets(members for members, _ in features)
     sizes, edges = overlaps.sizes, np.array([edges or 1 for _, edges in features])
 
     def kernel(rows: slice) -> Distances:

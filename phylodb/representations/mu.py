@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from phylodb import limits
 from phylodb.errors import LimitError
+from phylodb.faults import mu_too_large
 from phylodb.network.topology import Topology
 from phylodb.results import Result, Rows
 
@@ -43,10 +44,7 @@ class PathCounts:
         self.width = (_largest_count(topology).bit_length() + 7) // 8
         labels, children, bits = topology.labels, topology.children, 8 * self.width
         if len(children) * len(self.taxa) * bits > limits.MU_BITS:
-            raise LimitError(
-                f"the μ-vectors of this network are beyond the limit of {limits.MU_BITS // 2**23} "
-                "MiB; --metric nested has no such limit"
-            )
+            raise LimitError(mu_too_large())
         shifts = dict(zip(self.taxa, range(0, bits * len(self.taxa), bits)))
         packed = [1 << shifts[label] for label in labels]
         for below in children[len(labels) :]:
