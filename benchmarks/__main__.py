@@ -20,6 +20,8 @@ from benchmarks.tables import Row, markdown
 
 PARTS = (
     "posterior",
+    "dedupe",
+    "matrix",
     "corpus",
     "find",
     "shell",
