@@ -103,6 +103,9 @@ from .store.collections.ingest import ImportedFile as ImportedFile
 from .store.collections.ingest import ImportResult as ImportResult
 from .store.database import Database as Database
 from .store.database import connect as connect
+from .store.postgres.hosting import ServerPrograms as ServerPrograms
+from .store.postgres.hosting import setup_server as setup_server
+from .store.postgres.hosting import take_over as take_over
 from .store.search.find import FindMatch as FindMatch
 from .store.search.find import FindResult as FindResult
 from .store.search.list import ListResult as ListResult

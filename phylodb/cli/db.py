@@ -34,6 +34,63 @@ def init(json: options.Json = False) -> None:
 
 
 @db.command()
+def setup(
+    major: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="This major version. Default: the folder's."),
+    ] = None,
+    download: Annotated[
+        bool,
+        typer.Option(
+            "--download",
+            help="Install conda-forge's build even if this machine has a PostgreSQL, for machines "
+            "that share its home folder and have none.",
+        ),
+    ] = False,
+    json: options.Json = False,
+) -> None:
+    """Find or install the PostgreSQL of an embedded database now, while there is a network.
+
+    Any other command would do so on first use. The database itself is neither made nor opened.
+
+    Examples:
+      phylodb db setup
+      phylodb --db ~/networks db setup --download
+    """
+    from phylodb.store.postgres.hosting import setup_server
+
+    found = setup_server(options.chosen_location.get(), major=major, download=download)
+    if json:
+        print_json(found)
+    else:
+        print_line(f"PostgreSQL {found.major} is ready, in {found.programs}")
+
+
+@db.command("take-over")
+def take_over(
+    host: Annotated[str, typer.Argument(metavar="HOST", help="The machine that last used it.")],
+    json: options.Json = False,
+) -> None:
+    """Free an embedded database from a machine, or a job on it, that died while using it.
+
+    It watches for signs of life for five seconds, and refuses if it sees any. A machine that is
+    only suspended or cut off shows none, so first make sure that its job has ended.
+
+    Examples:
+      phylodb --db ~/networks db take-over node17
+    """
+    from phylodb.store.postgres import hosting
+
+    freed = hosting.take_over(host, options.chosen_location.get())
+    if json:
+        print_json({"taken_over": freed})
+    elif freed:
+        print_line(f"Freed the database from {host}; the next command recovers it")
+    else:
+        print_line("No machine holds the database")
+
+
+@db.command()
 def status(json: options.Json = False) -> None:
     """Show where the database is, its versions, and how much it holds.
 
@@ -221,6 +278,7 @@ def _show_status(status: "DatabaseStatus", json: bool) -> None:
         [
             ("location", status.location),
             ("server", f"PostgreSQL {status.postgresql}{', embedded' if status.embedded else ''}"),
+            ("programs", status.programs),
             ("schema", schema),
             ("size", f"{status.bytes / 1e6:,.1f} MB"),
             ("collections", status.collections),

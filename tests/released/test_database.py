@@ -18,6 +18,7 @@ DIGESTS = {
     "answers.jsonl.gz": "dd3aa89aed3cf3dd",
     "database.sql.gz": "028d177876e08ee6",
     "dump.jsonl.gz": "761c15390dc6d5bc",
+    "folder.tar.xz": "6b066d018c67e566",
     "format-1.jsonl.gz": "453c338e143c5b98",
     "keys.jsonl.gz": "cad463a58aaa9f70",
     "run1-grown.trees.gz": "d31b6da2d9c35ec1",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, except_, exists, func, select, text
+from sqlalchemy import Connection, Row, delete, except_, exists, func, select
 
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import VIEWS
@@ -79,7 +79,7 @@ def reindex(database: Transactions, jobs: int | None, progress: Progress | None)
         unrepaired += archive_faults(connection)
         rebuild_membership(connection)
         segments.rebuild(connection, workers)
-    _vacuum(database)
+    database.server.vacuum(topology.metadata.tables)
     return ReindexResult(topologies, samples, unrepaired)
 
 
@@ -114,14 +114,5 @@ def remove_garbage(database: Transactions, jobs: int | None) -> GcResult:
         in_use = exists().where(topology.c.taxon_set_id == taxon_set.c.id)
         connection.execute(delete(taxon_set).where(~in_use))
         kept = count_topologies(connection)
-    _vacuum(database)
+    database.server.vacuum(topology.metadata.tables)
     return GcResult(removed, kept)
-
-
-def _vacuum(database: Transactions) -> None:
-    """Frees the room of deleted rows. An embedded server rarely runs long enough to do it."""
-    server = database.server
-    tables = ", ".join(topology.metadata.tables)
-    with server.translated_errors(), server.engine.connect() as connection:
-        connection.execution_options(isolation_level="AUTOCOMMIT")
-        connection.execute(text(f"VACUUM (ANALYZE, SKIP_LOCKED) {tables}"))

@@ -1,7 +1,7 @@
 """`db status`: where a database is, and how much it holds."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -23,7 +23,8 @@ _SERVER = """
 class DatabaseStatus:
     """`revision` is None before set-up. The counts are None unless it is `latest_revision`.
 
-    `topologies` counts both views, and `entries` the retracted ones too.
+    `topologies` counts both views, and `entries` the retracted ones too. `programs` is the folder
+    of an embedded server's programs.
     """
 
     location: str
@@ -36,6 +37,7 @@ class DatabaseStatus:
     samples: int | None = None
     entries: int | None = None
     topologies: int | None = None
+    programs: str | None = None
 
 
 class Contents(NamedTuple):
@@ -50,12 +52,14 @@ def status(database: Transactions) -> DatabaseStatus:
         revision = current_revision(connection)
         require_known(revision)
         ((version, size),) = bulk.fetch(connection, _SERVER)
-        counts: tuple[int, ...] = ()
+        counts: dict[str, Any] = {}
         if revision == REVISIONS[-1]:
-            counts = (*count_contents(connection), count_topologies(connection))
-    return DatabaseStatus(
-        server.location, server.embedded, version, size, revision, REVISIONS[-1], *counts
+            counts = count_contents(connection)._asdict()
+            counts["topologies"] = count_topologies(connection)
+    status = DatabaseStatus(
+        server.location, server.embedded, version, size, revision, REVISIONS[-1]
     )
+    return replace(status, programs=server.programs, **counts)
 
 
 def count_contents(connection: Connection) -> Contents:

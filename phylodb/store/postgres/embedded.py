@@ -8,17 +8,18 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from phylodb.errors import DatabaseError
+from phylodb.errors import ConflictError, DatabaseError, NotFoundError
 
 if sys.platform == "win32":
     raise DatabaseError("the embedded server needs Linux, macOS or WSL; give a postgresql:// URL")
 
 import fcntl
 
-from phylodb.store.postgres import programs, supervisor
+from phylodb.store.postgres import ownership, supervisor
+from phylodb.store.postgres.location import OLDEST_SERVER
 from phylodb.store.postgres.supervisor import open_lock, try_lock
 
 PRIVATE_FOLDER = "postgresql"
@@ -35,7 +36,7 @@ class Lease:
         self._folder, self._private = folder, folder / PRIVATE_FOLDER
         self._process = os.getpid()
         self._users_lock: int | None = None
-        with self._explained():
+        with _explained(folder):
             self._prepare_folder()
             with self._lock(_GATE_LOCK) as gate:
                 # If another user is still leaving, our caller has better things to do than wait.
@@ -49,7 +50,7 @@ class Lease:
     def socket_folder(self) -> str:
         """Waits until the server answers. One that has crashed is started again."""
         asked = False
-        with self._explained():
+        with _explained(self._folder):
             while True:
                 with self._lock(_GATE_LOCK) as gate:
                     fcntl.flock(gate, fcntl.LOCK_EX)
@@ -82,6 +83,13 @@ class Lease:
         finally:
             self._forget()
 
+    def programs(self) -> str | None:
+        """The folder of the running server's programs, by its own record."""
+        with suppress(OSError):
+            command = (self._private / supervisor.DATA / "postmaster.opts").read_bytes()
+            return os.path.dirname(os.fsdecode(command.partition(b' "')[0]))
+        return None
+
     def _forget(self) -> None:
         users_lock, self._users_lock = self._users_lock, None
         if users_lock is not None:
@@ -105,14 +113,6 @@ class Lease:
             raise DatabaseError(f"{self._private} holds other files; choose another folder")
         if status.st_mode & 0o077:
             self._private.chmod(0o700)
-        with suppress(FileNotFoundError):
-            found = (self._private / supervisor.DATA / "PG_VERSION").read_text().strip()
-            if found != programs.MAJOR_VERSION:
-                raise DatabaseError(
-                    f"the database in {self._folder} was made by PostgreSQL {found}, and this "
-                    f"release has {programs.MAJOR_VERSION}; run `phylodb db dump` with "
-                    "the release that made it, then `phylodb db restore` into a new folder"
-                )
 
     def _arrive(self) -> None:
         if self._users_lock is None:
@@ -129,22 +129,21 @@ class Lease:
             os.close(supervisor_lock)
 
     def _start_supervisor(self, supervisor_lock: int) -> None:
-        arguments: tuple[object, ...]
+        from phylodb.store.postgres import programs, root
+
+        binaries, major = programs.programs_for(major_version(self._folder))
+        account: tuple[int, ...] = ()
         if os.geteuid() == 0:
-            arguments = (programs.public_binaries(), *programs.server_account())
-        else:
-            arguments = (programs.installed_binaries(),)
+            binaries, account = root.public_programs(binaries), root.server_account()
+        # Until now, nothing was touched that another machine's server or users rely on.
+        claim = ownership.claim(self._private).relative_to(self._private)
+        arguments = (supervisor_lock, claim, binaries, major, *account)
         (self._private / supervisor.STATE).unlink(missing_ok=True)
         with (self._private / supervisor.LOG).open("ab") as log:
             if log.tell() > _LOG_BYTES:
                 log.truncate(0)
             process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-IS",
-                    supervisor.__file__,
-                    *map(str, (supervisor_lock, *arguments)),
-                ],
+                [sys.executable, "-IS", supervisor.__file__, *map(str, arguments)],
                 cwd=self._private,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -170,10 +169,7 @@ class Lease:
 
     def _reachable(self, state: dict[str, str]) -> str:
         if state["host"] != socket.gethostname() and not os.path.isdir(state["socket"]):
-            raise DatabaseError(
-                f"the database in {self._folder} is in use on the machine {state['host']}; "
-                "machines can share a database only through a postgresql:// URL"
-            )
+            raise ownership.in_use(self._private, state["host"])
         return state["socket"]
 
     def _is_held(self, name: str) -> bool:
@@ -189,11 +185,42 @@ class Lease:
             fcntl.flock(descriptor, fcntl.LOCK_UN)
             os.close(descriptor)
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise DatabaseError(
-                f"cannot use {self._folder} as a database: {error.strerror or error}"
-            ) from None
+
+def major_version(folder: Path) -> int | None:
+    """Of the PostgreSQL that made the database, which alone can open it. None if there is none."""
+    try:
+        found = (folder / PRIVATE_FOLDER / supervisor.DATA / "PG_VERSION").read_bytes().strip()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    if not found.isdigit() or int(found) < OLDEST_SERVER:
+        raise DatabaseError(
+            f"the database in {folder} is damaged, or was not made by phylodb: its PG_VERSION "
+            f"names no PostgreSQL from {OLDEST_SERVER} on"
+        )
+    return int(found)
+
+
+def take_over(folder: Path, host: str) -> bool:
+    private = folder / PRIVATE_FOLDER
+    if not private.is_dir():
+        raise NotFoundError(f"there is no database in {folder}")
+    with _explained(folder), ExitStack() as held:
+        # Where locks do reach across machines, they tell of a server that has lost its supervisor.
+        for name in (_GATE_LOCK, supervisor.SUPERVISOR_LOCK, supervisor.SERVER_LOCK):
+            descriptor = open_lock(private / name)
+            held.callback(os.close, descriptor)
+            if not try_lock(descriptor):
+                raise ConflictError(
+                    f"the database in {folder} is still in use; end the commands that use it"
+                )
+        return ownership.dispossess(private, host)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise DatabaseError(
+            f"cannot use {folder} as a database: {error.strerror or error}"
+        ) from None

@@ -10,6 +10,7 @@ from phylodb.errors import UsageError
 
 Location = str | os.PathLike[str] | None
 
+OLDEST_SERVER = 15
 URL_FORM = "a server's address has the form postgresql://USER@HOST:PORT/DATABASE"
 
 _SCHEME = re.compile(r"([A-Za-z][\w+.-]*):/")
@@ -17,10 +18,14 @@ _POSTGRESQL = ("postgresql", "postgres", "postgresql+psycopg", "postgresql+psyco
 _KEYWORDS = re.compile(r"(^|\s)(host|dbname|user|password)\s*=")
 
 
-def default_location() -> str:
+def data_folder() -> Path:
     import platformdirs
 
-    return os.environ.get("PHYLODB_DB") or str(platformdirs.user_data_path("phylodb") / "database")
+    return platformdirs.user_data_path("phylodb")
+
+
+def default_location() -> str:
+    return os.environ.get("PHYLODB_DB") or str(data_folder() / "database")
 
 
 def locate(location: Location) -> Path | str:

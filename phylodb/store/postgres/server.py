@@ -4,27 +4,30 @@ import os
 import re
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import URL, create_engine, event, exc
+from sqlalchemy import URL, Connection, create_engine, event, exc
 
 from phylodb.errors import DatabaseError, UsageError
-from phylodb.store.postgres.location import URL_FORM, Location, locate
+from phylodb.store.postgres import session
+from phylodb.store.postgres.location import OLDEST_SERVER, URL_FORM, Location, locate
 
 if TYPE_CHECKING:
     from phylodb.store.postgres.embedded import Lease
-
-OLDEST_SERVER = 15
 
 _CONNECT_SECONDS = 10
 _RECOVERY_SECONDS = 600
 _UNANSWERED_SECONDS = 10
 
+_DAMAGED_FILE = (
+    "a damaged file cannot be repaired in place: try `phylodb db dump`, which may not need it, "
+    "and `phylodb --db NEW db restore` that dump or else an earlier one"
+)
 # By SQLSTATE, or by its class.
 _ADVICE = {
     "25006": "this connection can only read; to write, connect as a role that may",
@@ -32,6 +35,7 @@ _ADVICE = {
     "53100": "free some disk space and try again",
     "53": "the server is short of resources; try again later",
     "XX": "the stored data may be damaged; run `phylodb db verify`, or restore a dump",
+    **dict.fromkeys(("XX001", "XX002", "58P01"), _DAMAGED_FILE),
 }
 
 
@@ -69,10 +73,15 @@ class Server:
             url, pool_pre_ping=True, max_overflow=45, hide_parameters=True, use_native_hstore=False
         )
         event.listen(self.engine, "do_connect", self._connect)
+        event.listen(self.engine, "begin", _begin)
 
     @property
     def embedded(self) -> bool:
         return self._lease is not None
+
+    @property
+    def programs(self) -> str | None:
+        return self._lease.programs() if self._lease else None
 
     def close(self) -> None:
         self._closed = True
@@ -80,14 +89,23 @@ class Server:
         if self._lease:
             self._release()
 
+    def vacuum(self, tables: Iterable[str]) -> None:
+        """Frees the room of deleted rows. An embedded server rarely runs long enough to do it."""
+        with self.translated_errors(), self.engine.connect() as connection:
+            # Outside a transaction, our search path does not hold.
+            schema = connection.info["settings"].get("search_path")
+            names = ", ".join(f"{schema}.{table}" if schema else table for table in tables)
+            connection.execution_options(isolation_level="AUTOCOMMIT", no_parameters=True)
+            connection.exec_driver_sql(f"VACUUM (ANALYZE, SKIP_LOCKED) {names}")
+
     @contextmanager
     def translated_errors(self) -> Iterator[None]:
         try:
             yield
         except (exc.DBAPIError, psycopg.Error) as error:
             # Cleaning up after Ctrl-C can fail in its turn, and is not the news.
-            if _follows_interrupt(error):
-                raise KeyboardInterrupt from None
+            if interruption := interruption_behind(error):
+                raise interruption from None
             cause = error.orig if isinstance(error, exc.DBAPIError) else error
             raise DatabaseError(self._explain(cause or error)) from error
         except exc.TimeoutError:
@@ -105,13 +123,25 @@ class Server:
         return f"the database refused: {cause}" + (f"; {advice}" if advice else "")
 
     def _connect(
-        self, _dialect: object, _record: object, _arguments: object, parameters: dict[str, Any]
+        self, _dialect: object, record: Any, _arguments: object, parameters: dict[str, Any]
     ) -> psycopg.Connection[Any]:
         if self._closed:
             raise UsageError("the database has been closed")
         parameters = {"application_name": "phylodb", **parameters, "client_encoding": "UTF8"}
         if self._lease:
-            return self._connect_embedded(self._lease, parameters)
+            connection = self._connect_embedded(self._lease, parameters)
+        else:
+            connection = self._connect_remote(parameters)
+        try:
+            record.info["settings"] = session.adapt(
+                connection, None if self._lease else self.location
+            )
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _connect_remote(self, parameters: dict[str, Any]) -> psycopg.Connection[Any]:
         if "PGCONNECT_TIMEOUT" not in os.environ:
             parameters.setdefault("connect_timeout", _CONNECT_SECONDS)
         try:
@@ -127,14 +157,11 @@ class Server:
         self, lease: "Lease", parameters: dict[str, Any]
     ) -> psycopg.Connection[Any]:
         """Waits out a crash and its recovery."""
-        # The PG* variables of the environment are meant for other servers.
-        parameters |= {"hostaddr": "", "options": "", "target_session_attrs": "any"}
-        parameters |= {"gssencmode": "disable", "channel_binding": "disable"}
         started = time.monotonic()
         while True:
             parameters["host"] = lease.socket_folder()
             try:
-                return psycopg.connect(**parameters)
+                return session.connect_privately(parameters)
             except psycopg.OperationalError as error:
                 cause = _first_line(error)
                 recovering = cause.startswith("the database system is")
@@ -153,6 +180,12 @@ class Server:
         else:
             advice = "check that the server is running, and the URL in --db or PHYLODB_DB"
         return f"cannot connect to {self.location}: {cause}; {advice}"
+
+
+def _begin(connection: Connection) -> None:
+    if settings := connection.info["settings"]:
+        driver: Any = connection.connection.driver_connection
+        session.apply(driver, settings)
 
 
 def _parameters(url: str) -> dict[str, str]:
@@ -193,7 +226,8 @@ def _first_line(error: BaseException) -> str:
     return re.sub(r"^.*(failed|FATAL|PANIC|fe_sendauth): +", "", line)
 
 
-def _follows_interrupt(error: BaseException | None) -> bool:
-    while error is not None and not isinstance(error, KeyboardInterrupt):
+def interruption_behind(error: BaseException | None) -> BaseException | None:
+    """The Ctrl-C, or the exit on a signal, that `error` is or follows from."""
+    while error is not None and not isinstance(error, KeyboardInterrupt | SystemExit):
         error = error.__context__
-    return error is not None
+    return error

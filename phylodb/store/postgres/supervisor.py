@@ -8,9 +8,11 @@ however a process ends:
 - `keeper.lock` is held by the supervisor, which inherits it from the user who starts it;
 - `server.lock` is inherited by every process of PostgreSQL.
 
-Users read the outcome of the start from `state.json`.
+Users read the outcome of the start from `state.json`. Locks may not reach other machines, so the
+supervisor also keeps up this machine's claim to the folder, which ownership.py explains.
 """
 
+import errno
 import fcntl
 import json
 import os
@@ -26,10 +28,18 @@ from typing import Any
 
 USERS_LOCK, SUPERVISOR_LOCK, SERVER_LOCK = "users.lock", "keeper.lock", "server.lock"
 STATE, LOG, DATA = "state.json", "server.log", "data"
+PID_FILE = "postmaster.pid"
 ROLE, DATABASE = "phylodb", "postgres"
+HEARTBEAT_SECONDS = 1
 
 _SOCKET_PREFIX, _SOCKET_FILE = "phylodb-", ".s.PGSQL.5432"
-_ORPHAN_SECONDS = 120
+_ORPHAN_SECONDS, _STRAGGLER_SECONDS = 120, 2
+# PostgreSQL needs these, and many tools leave them out of a copy.
+_EMPTY_FOLDERS = """
+    pg_commit_ts pg_dynshmem pg_logical pg_logical/mappings pg_logical/snapshots pg_notify
+    pg_replslot pg_serial pg_snapshots pg_stat pg_stat_tmp pg_tblspc pg_twophase
+    pg_wal/archive_status pg_wal/summaries
+"""
 
 # fsync, synchronous_commit and full_page_writes keep their safe defaults.
 _SETTINGS = {
@@ -46,7 +56,6 @@ _SETTINGS = {
     "checkpoint_timeout": "15min",
     "random_page_cost": "1.1",
     "jit": "off",
-    "io_method": "sync",
     # Containers have too little /dev/shm for parallel queries.
     "dynamic_shared_memory_type": "mmap",
     # The query of a killed client would otherwise go on, holding its locks.
@@ -73,15 +82,19 @@ def try_lock(descriptor: int, kind: int = fcntl.LOCK_EX) -> bool:
 
 
 class Supervisor:
-    def __init__(self, binaries: str, account: tuple[int, int] | None) -> None:
-        self._binaries, self._account = binaries, account
+    def __init__(
+        self, claim: str, binaries: str, major: int, account: tuple[int, int] | None
+    ) -> None:
+        self._claim, self._binaries, self._major, self._account = claim, binaries, major, account
         self._server_lock = open_lock(SERVER_LOCK)
         self._child: subprocess.Popen[bytes] | None = None
         self._pid = 0
+        self._leaving = threading.Lock()
         self.socket_folder = ""
 
     def start(self) -> None:
         """Or adopts the server of a supervisor that was killed."""
+        threading.Thread(target=self._keep_claim, daemon=True).start()
         deadline = time.monotonic() + _ORPHAN_SECONDS
         while not try_lock(self._server_lock):
             if (running := _ready_server()) and _listens(running[1]):
@@ -93,14 +106,59 @@ class Supervisor:
         if not os.path.exists(DATA):
             self._create_cluster()
         _clear_after_crash()
+        self._restore_empty_folders()
         self.socket_folder = self._new_socket_folder()
         settings = _SETTINGS | {"unix_socket_directories": f'"{self.socket_folder}"'}
+        if self._major >= 18:
+            settings["io_method"] = "sync"
         self._child = self._run("postgres", DATA, [f"--{k}={v}" for k, v in settings.items()])
         self._pid = self._child.pid
         while _ready_server() != (self._pid, self.socket_folder):
             if self._child.poll() is not None:
                 raise StartError(_last_complaint())
             time.sleep(0.002)
+
+    def _keep_claim(self) -> None:
+        while True:
+            time.sleep(HEARTBEAT_SECONDS)
+            with self._leaving:
+                try:
+                    os.utime(self._claim)
+                except OSError as error:
+                    if error.errno in (errno.ENOENT, errno.ESTALE):
+                        self._abandon()
+
+    def _abandon(self) -> None:
+        """Another machine took us for dead. Even an orderly stop would write over its work."""
+        if self._pid:
+            with suppress(ProcessLookupError):
+                os.kill(self._pid, signal.SIGKILL)
+        os._exit(1)
+
+    def leave(self) -> None:
+        """Frees the folder for other machines, unless a process of the server lingers."""
+        # For good, so that the end of the claim is not taken for its loss.
+        self._leaving.acquire()
+        _remove_socket_folder(self.socket_folder)
+        os.close(self._server_lock)
+        server_lock, deadline = open_lock(SERVER_LOCK), time.monotonic() + _STRAGGLER_SECONDS
+        while not try_lock(server_lock):
+            if time.monotonic() > deadline:
+                return
+            time.sleep(0.005)
+        with suppress(OSError):
+            os.utime(self._claim)
+            _clear_after_crash()
+            os.unlink(self._claim)
+            os.rmdir(os.path.dirname(self._claim))
+        os.close(server_lock)
+
+    def _restore_empty_folders(self) -> None:
+        for name in _EMPTY_FOLDERS.split():
+            with suppress(FileExistsError, FileNotFoundError):
+                os.mkdir(os.path.join(DATA, name), 0o700)
+                if self._account:
+                    os.chown(os.path.join(DATA, name), *self._account, follow_symlinks=False)
 
     def _create_cluster(self) -> None:
         """Under another name until it is whole, so that an interrupted start leaves no trace."""
@@ -110,9 +168,10 @@ class Supervisor:
         shutil.rmtree(draft, ignore_errors=True)
         os.mkdir(draft, 0o700)
         options = [f"--username={ROLE}", "--auth-local=trust", "--auth-host=reject"]
-        # The built-in locale is the same on every machine, and so is the order of indexes.
-        options += ["--encoding=UTF8", "--locale=C", "--locale-provider=builtin"]
-        options += ["--builtin-locale=C.UTF-8", "--no-instructions"]
+        # These locales are the same on every machine, and so is the order of indexes.
+        options += ["--encoding=UTF8", "--locale=C", "--data-checksums", "--no-instructions"]
+        if self._major >= 17:
+            options += ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
         if self._run("initdb", draft, options).wait():
             raise StartError(_last_complaint())
         os.rename(draft, DATA)
@@ -140,11 +199,13 @@ class Supervisor:
             # Through an open handle the account reaches its data, and none of the folders above.
             path = f"/proc/self/fd/{handle}"
             identity = {"user": self._account[0], "group": self._account[1], "extra_groups": []}
+        # A cluster's `module load postgresql` may supply libraries this way.
+        libraries = {name: os.environ[name] for name in ("LD_LIBRARY_PATH",) if name in os.environ}
         try:
             return subprocess.Popen(
                 [os.path.join(self._binaries, program), "-D", path, *options],
                 cwd="/",
-                env={"PATH": os.defpath, "LC_ALL": "C", "TZ": "UTC"},
+                env={"PATH": os.defpath, "LC_ALL": "C", "TZ": "UTC", **libraries},
                 pass_fds=(handle, self._server_lock),
                 **identity,
             )
@@ -172,7 +233,7 @@ class Supervisor:
 
 def _pid_file() -> list[str]:
     try:
-        return Path(DATA, "postmaster.pid").read_text(errors="replace").split("\n")
+        return Path(DATA, PID_FILE).read_text(errors="replace").split("\n")
     except FileNotFoundError:
         return []
 
@@ -194,7 +255,7 @@ def _clear_after_crash() -> None:
     folder = lines[4] if len(lines) > 4 else ""
     started_by_hand = folder and not os.path.basename(folder).startswith(_SOCKET_PREFIX)
     if lines and not started_by_hand:
-        os.unlink(os.path.join(DATA, "postmaster.pid"))
+        os.unlink(os.path.join(DATA, PID_FILE))
         _remove_socket_folder(folder)
 
 
@@ -231,13 +292,14 @@ def _publish(**state: str) -> None:
     os.replace(STATE + ".new", STATE)
 
 
-def main(supervisor_lock: str, binaries: str, *account: str) -> None:
+def main(supervisor_lock: str, claim: str, binaries: str, major: str, *account: str) -> None:
     os.umask(0o077)
     # An ignored or blocked signal would be inherited from the user, and passed on to PostgreSQL.
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, ())
     users_lock = open_lock(USERS_LOCK)
-    supervisor = Supervisor(binaries, (int(account[0]), int(account[1])) if account else None)
+    identity = (int(account[0]), int(account[1])) if account else None
+    supervisor = Supervisor(claim, binaries, int(major), identity)
     try:
         supervisor.start()
     except (StartError, OSError) as error:
@@ -245,7 +307,7 @@ def main(supervisor_lock: str, binaries: str, *account: str) -> None:
     else:
         _publish(socket=supervisor.socket_folder, host=socket.gethostname())
         supervisor.supervise(users_lock)
-    _remove_socket_folder(supervisor.socket_folder)
+    supervisor.leave()
     # Before `users.lock` goes: whoever gets that next must find no supervisor.
     os.close(int(supervisor_lock))
 

@@ -13,7 +13,7 @@ from sqlalchemy.exc import DBAPIError
 from phylodb.errors import LimitError, warn
 from phylodb.store.postgres import migrate as migrations
 from phylodb.store.postgres.location import Location
-from phylodb.store.postgres.server import Server
+from phylodb.store.postgres.server import Server, interruption_behind
 
 # "phylodb" in ASCII. Advisory locks belong to one database, so others on the server are free.
 _WRITERS_LOCK = 0x7068796C6F6462
@@ -46,13 +46,8 @@ class Transactions:
             connection.execution_options(
                 isolation_level="REPEATABLE READ", postgresql_readonly=True
             )
-            with connection.begin(), _time_limit(connection, self.statement_seconds):
-                try:
-                    yield connection
-                except GeneratorExit:
-                    # An abandoned stream may be collected long after its server has stopped.
-                    connection.invalidate()
-                    raise
+            with _transaction(connection), _time_limit(connection, self.statement_seconds):
+                yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -60,7 +55,7 @@ class Transactions:
         with self.server.translated_errors(), self.server.engine.connect() as connection:
             # Whatever the server's default, a writer must see what the one before it committed.
             connection.execution_options(isolation_level="READ COMMITTED")
-            with connection.begin():
+            with _transaction(connection):
                 _take_turn(connection)
                 yield connection
 
@@ -87,6 +82,19 @@ class Transactions:
         with self.reading() as connection:
             revision = migrations.current_revision(connection)
         migrations.require_current(revision or self.upgrade())
+
+
+@contextmanager
+def _transaction(connection: Connection) -> Iterator[None]:
+    with connection.begin():
+        try:
+            yield
+        except BaseException as error:
+            # Hanging up rolls back too. Ctrl-C may leave the protocol in the middle of a message,
+            # and an abandoned stream may be collected long after its server has stopped.
+            if isinstance(error, GeneratorExit) or interruption_behind(error):
+                connection.invalidate()
+            raise
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import random
 import re
 import resource
 import signal
+import sys
 
 import pytest
 
@@ -59,6 +60,27 @@ def test_ctrl_c(db, db_url, file):
         client.send_signal(signal.SIGINT)
         assert finish(client, 130) == ("", "interrupted\n")
     assert_untouched_and_working(db, before, file)
+
+
+def test_ctrl_c_at_each_step_of_a_copy(cli, db, caplog, monkeypatch):
+    def interrupt(frame, event, _):
+        nonlocal left
+        if event == "call" and frame.f_back.f_code.co_filename.endswith("psycopg/_copy.py"):
+            left -= 1
+            if left == 0:
+                raise KeyboardInterrupt
+
+    unraisable, tracer = [], sys.gettrace()
+    monkeypatch.setattr(sys, "unraisablehook", unraisable.append)
+    for step in range(1, 25):
+        left = step
+        sys.settrace(interrupt)
+        try:
+            outcome = cli("import", "-", "-c", "run", "-j1", stdin="((a,b),c);", code=130)
+        finally:
+            sys.settrace(tracer)
+        assert (outcome.err, caplog.text, unraisable) == ("interrupted\n", "", [])
+    assert db.collections() == []
 
 
 def test_a_write_that_the_server_refuses(db, db_url, file):

@@ -1,5 +1,6 @@
 import os
 import pwd
+import re
 import shutil
 import signal
 import stat
@@ -15,7 +16,7 @@ import pytest
 
 import phylodb
 from phylodb.errors import DatabaseError
-from phylodb.store.postgres import programs
+from phylodb.store.postgres import programs, root
 from phylodb.store.postgres.server import Server
 from tests.store.processes import finish, pid_file, postmaster, start, wait_until
 
@@ -72,7 +73,7 @@ def test_settings_are_safe_against_crashes(folder):
     with closing(Server(folder)) as server:
         for setting in ("fsync", "synchronous_commit", "full_page_writes", "data_checksums"):
             assert ask(server, f"SHOW {setting}") == "on"
-        assert ask(server, "SELECT lower('É')") == "é"
+        assert ask(server, "SELECT 'Z' < 'a' AND 'z' < 'é'") is True
 
 
 def test_it_stops_when_its_last_user_leaves(folder):
@@ -139,15 +140,55 @@ def test_a_copy_is_a_database_of_its_own(folder, tmp_path):
 def test_settings_meant_for_other_servers_are_ignored(folder, monkeypatch, tmp_path):
     settings = {"PGHOST": str(tmp_path), "PGPORT": "1", "PGUSER": "u", "PGDATABASE": "d"}
     settings |= {"PGOPTIONS": "-c search_path=other", "PGCLIENTENCODING": "LATIN1"}
-    for name, value in (settings | {"PGSSLMODE": "require", "PGDATA": str(tmp_path)}).items():
+    settings |= {"PGSSLMODE": "require", "PGDATA": str(tmp_path), "PGDATESTYLE": "German"}
+    settings |= {"PGREQUIREAUTH": "scram-sha-256", "PGSSLNEGOTIATION": "direct"}
+    settings |= {"PGREQUIREPEER": "nobody", "PGSSLCERTMODE": "require", "PGSSLROOTCERT": "system"}
+    settings |= {"PGGSSENCMODE": "require", "PGCHANNELBINDING": "require", "PGREQUIRESSL": "1"}
+    settings |= {"PGTARGETSESSIONATTRS": "standby", "PGMINPROTOCOLVERSION": "3.2"}
+    settings |= {"PGHOSTADDR": "127.0.0.1", "PGCONNECT_TIMEOUT": "5", "PGSERVICE": "lab"}
+    for name, value in (settings | {"PGSERVICEFILE": str(tmp_path / "services")}).items():
         monkeypatch.setenv(name, value)
     with closing(Server(folder)) as server:
-        assert ask(server, "SELECT current_schema || '犬'") == "public犬"
+        for services in ("", "[lab]\nreplication=true\n"):
+            (tmp_path / "services").write_text(services)
+            server.engine.dispose()
+            assert ask(server, "SELECT current_schema || '犬'") == "public犬"
+            assert ask(server, "SELECT timestamptz '2020-03-04 12:00+00'").month == 3
+    assert os.environ["PGSERVICE"] == "lab"
+
+
+def test_a_copy_without_empty_folders_starts(folder, tmp_path):
+    for file in filter(Path.is_file, folder.rglob("*")):
+        copy = tmp_path / file.relative_to(folder)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    with closing(Server(tmp_path)) as server:
+        ask(server, "SELECT lo_create(77)")
+    log = (tmp_path / "postgresql" / "server.log").read_text().rpartition("starting PostgreSQL")[2]
+    assert "could not" not in log
+
+
+def test_a_damaged_page_is_met_with_the_next_step(folder, tmp_path, cli):
+    shutil.copytree(folder, tmp_path / "db")
+    with phylodb.connect(tmp_path / "db") as db:
+        db.import_files(["((a,b),c);"], "run")
+        file = (
+            tmp_path
+            / "db/postgresql/data"
+            / ask(db.server, "SELECT pg_relation_filepath('membership')")
+        )
+    file.write_bytes(file.read_bytes()[:-4] + b"torn")
+    with closing(Server(tmp_path / "db")):
+        err = cli("--db", tmp_path / "db", "db", "verify", code=1).err
+        assert re.fullmatch("error: .*invalid page.*db dump.*db restore.*\n", err)
+        cli("--db", tmp_path / "db", "db", "dump", tmp_path / "dump.gz")
+    assert cli("db", "restore", tmp_path / "dump.gz", "--json").json["samples"] == 1
 
 
 def test_a_command_leaves_no_server_behind(folder):
     out, err = finish(start(folder, "db", "init"))
     assert ("embedded" in out, err) == (True, "")
+    assert Path(re.search("^programs +(.*)", out, re.MULTILINE)[1], "postgres").is_file()
     assert not pid_file(folder).exists()
 
 
@@ -155,12 +196,12 @@ def test_unusable_folders_get_one_line(tmp_path):
     (tmp_path / "file").write_text("(a,b);")
     (tmp_path / "taken" / "postgresql").mkdir(parents=True)
     (tmp_path / "taken" / "postgresql" / "notes.txt").touch()
-    for name, version in ("older", "17"), ("broken", "18"):
+    for name, version in ("older", "9.6"), ("broken", str(programs.programs_for(None).major)):
         (tmp_path / name / "postgresql" / "data").mkdir(parents=True)
         (tmp_path / name / "postgresql" / "data" / "PG_VERSION").write_text(version)
         (tmp_path / name / "postgresql" / "gate.lock").touch()
     causes = {"file": "is a file", "file/below": "Not a directory", "taken": "holds other files"}
-    causes |= {"older": "made by PostgreSQL 17.*db dump", "broken": r"does not start.*server\.log"}
+    causes |= {"older": "not made by phylodb", "broken": r"does not start.*server\.log"}
     for name, cause in causes.items():
         with pytest.raises(DatabaseError, match=cause):
             phylodb.connect(tmp_path / name)
@@ -179,7 +220,8 @@ def test_it_runs_as_a_normal_user_whose_database_root_leaves_alone():
         (home / "phylodb" / "__init__.py").write_text("")
         for path in (home, *home.rglob("*")):
             os.chown(path, nobody.pw_uid, nobody.pw_gid)
-        environment = {"PYTHONPATH": str(programs.public_binaries().parents[2])}
+        public = root.public_programs(programs.programs_for(None).folder)
+        environment = {programs.VARIABLE: str(public)}
         identity = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
         folder = home / "my networks"
         with holder(folder, python, cwd=home, env=environment, **identity) as user:
