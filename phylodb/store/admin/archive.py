@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice, starmap
 from operator import itemgetter
 
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Table, func, select
 
-from phylodb.errors import PhylodbError, excerpt
+from phylodb.errors import PhylodbError, excerpt, warn
 from phylodb.network.graph import VIEWS
 from phylodb.store.archive.accessions import Accession
 from phylodb.store.archive.rows import BATCH, insert_rows, unpacked, version_in
@@ -17,6 +17,7 @@ from phylodb.store.archive.words import entry_words
 from phylodb.store.tables.archive import (
     ARCHIVE_TABLES,
     ENTRY_TOPOLOGY,
+    archive_count,
     entry_retraction,
     entry_version,
     identity_change,
@@ -28,6 +29,8 @@ from phylodb.store.tables.schema import topology
 
 def dumped_rows(connection: Connection) -> Iterator[tuple[str, Row]]:
     """Each row with its table's name, as JSON values and without derived columns."""
+    for fault in _miscounts(connection):
+        warn(f"{fault}, and is dumped as it is now; keep your earlier dumps")
     for table in ARCHIVE_TABLES:
         for batch in _batches(connection, table):
             yield from ((table.name, portable(row)) for row in batch)
@@ -50,6 +53,7 @@ def archive_faults(connection: Connection) -> Iterator[str]:
                 if table is entry_version:
                     yield from (f"{_name(table, row)}: {f}" for f in _stale(connection, row))
     yield from _gaps(connection)
+    yield from _miscounts(connection)
 
 
 def reindex_archive(connection: Connection) -> None:
@@ -113,6 +117,15 @@ def _gaps(connection: Connection) -> Iterator[str]:
     for table in (synonym_change, identity_change, merged_series):
         for number in _gap_starts(connection.scalars(select(table.c.number))):
             yield f"{table.name.replace('_', ' ')} {number} is missing"
+
+
+def _miscounts(connection: Connection) -> Iterator[str]:
+    added = {row.name: row.added for row in connection.execute(select(archive_count))}
+    for table in ARCHIVE_TABLES:
+        found = connection.execute(select(func.count()).select_from(table)).scalar_one()
+        if found != (given := added.get(table.name, 0)):
+            rows = table.name.replace("_", " ")
+            yield f"the archive has {found:,} {rows} rows, though it was given {given:,}"
 
 
 def _gap_starts(numbers: Iterable[int]) -> list[int]:

@@ -10,10 +10,12 @@ from hashlib import sha256
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Table, func, select
+from sqlalchemy.dialects.postgresql import insert
 
 from phylodb.errors import UsageError
 from phylodb.identifiers import FIRST_PREFIX
 from phylodb.store.archive.description import required
+from phylodb.store.tables.archive import archive_count
 
 DERIVED_COLUMNS = ("rooted_id", "semidirected_id", "words")
 
@@ -64,6 +66,9 @@ def append(connection: Connection, table: Table, rows: Sequence[Row]) -> None:
     """The one way in which signed rows enter the archive's tables."""
     if rows:
         connection.execute(table.insert(), rows)
+        first = insert(archive_count).values(name=table.name, added=len(rows))
+        more = {"added": archive_count.c.added + len(rows)}
+        connection.execute(first.on_conflict_do_update(index_elements=["name"], set_=more))
 
 
 def _login_name() -> str:

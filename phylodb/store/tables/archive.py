@@ -125,6 +125,14 @@ merged_series = Table(
     *_signature(),
 )
 
+# How many rows each table above was given. Nothing else would show that a retraction was deleted.
+archive_count = Table(
+    "archive_count",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("added", BigInteger, nullable=False),
+)
+
 ARCHIVE_TABLES = (entry_version, entry_retraction, synonym_change, identity_change, merged_series)
 ENTRY_TOPOLOGY = {
     "rooted": entry_version.c.rooted_id,

@@ -118,6 +118,7 @@ def test_every_table_is_dumped_or_derived():
     dumped = {"collection", "chain", "chain_import", "sample"}
     dumped |= {table.name for table in ARCHIVE_TABLES}
     derived = {"taxon_set", "topology", "tally", "membership", "search_segment", "search_page"}
+    derived |= {"archive_count"}
     assert set(schema.metadata.tables) == dumped | derived
 
 

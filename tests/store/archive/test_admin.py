@@ -53,6 +53,8 @@ def test_dumped_rows_restore_everything(db, new_db_url):
         ("DELETE FROM entry_version WHERE number = 2", "entry PN000002 is missing"),
         ("DELETE FROM entry_version WHERE number = 3", "entry PN000003 is missing"),
         ("DELETE FROM entry_version WHERE number = 1 AND version = 1", "PN000001.1 is missing"),
+        ("DELETE FROM entry_retraction", "has 0 entry retraction rows, though it was given 1"),
+        ("DELETE FROM entry_version WHERE version = 2", "has 3 entry version rows"),
         ("DELETE FROM synonym_change WHERE number = 1", "synonym change 1 is missing"),
     ],
 )
