@@ -14,6 +14,7 @@ from phylodb.store.collections.catalogue import Collection
 from phylodb.store.search.find import FindResult
 from phylodb.store.search.list import StoredTopology
 from phylodb.store.search.near import NearResult
+from phylodb.web import collection_names
 from phylodb.web.comparison import Comparison, compared
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import given
@@ -62,7 +63,7 @@ def collections(repository: Served) -> Response:
     return answer(repository.database.collections())
 
 
-@router.get("/collections/{name:path}", responses=answers(Summary), dependencies=in_lane("summary"))
+@router.get(collection_names.ROUTE, responses=answers(Summary), dependencies=in_lane("summary"))
 def summary(repository: Served, name: str, asked: Annotated[SummaryRequest, Query()]) -> Response:
     """A collection's summary, with one page of its `distinct` topologies."""
     whole = repository.summary(repository.database.collection(name), asked)

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from phylodb.network.classes import CLASSES
+from phylodb.web import collection_names
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import Given
 from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
@@ -48,7 +49,7 @@ def collections(request: Request, repository: Served) -> Response:
     return page(request, "collections.html", collections=repository.database.collections())
 
 
-@router.get("/collections/{name:path}", dependencies=in_lane("summary"))
+@router.get(collection_names.ROUTE, dependencies=in_lane("summary"))
 def collection(
     request: Request, repository: Served, name: str, asked: Annotated[SummaryRequest, Query()]
 ) -> Response:

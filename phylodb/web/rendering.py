@@ -8,6 +8,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment
 
+from phylodb.web import collection_names
 from phylodb.web.problems import for_visitors
 from phylodb.web.templating import Edition, templates
 
@@ -26,6 +27,8 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
 
 def address(*path: str, **parameters: object) -> str:
     """Each part of the path is quoted whole, and parameters that are not set are left out."""
+    if path[:1] == ("collections",):
+        path = tuple(map(collection_names.in_address, path))
     query = urlencode({name: value for name, value in parameters.items() if value})
     return "/" + "/".join(quote(part, safe="") for part in path) + (query and f"?{query}")
 

@@ -1,5 +1,6 @@
 import asyncio
 import gzip
+import re
 from urllib.parse import quote
 
 import httpx
@@ -7,6 +8,7 @@ import pytest
 
 from phylodb.formats.reading import parse
 from phylodb.network.topology import topology_of
+from phylodb.web.api import PREFIX
 from phylodb.web.app import create_app
 from phylodb.web.files import TEXTS
 from tests.browser import browser_page
@@ -126,3 +128,19 @@ def test_an_empty_database_says_how_to_fill_it(db):
     for samples, total in ((["(a,b);"], 1), (["(b,a);"] * 2, 3)):
         db.import_files(samples, "growing")
         assert get("/api/v1/collections/growing").json()["samples"] == total
+
+
+def test_every_collection_is_reached_by_its_link(db):
+    names = sorted(["..", ".", "..~", "a/../b", "two\nlines", "ends\n"])
+    for samples, name in enumerate(names, 1):
+        db.import_files(["((a,b),c);"] * samples, name)
+
+    async def follow_links():
+        transport = httpx.ASGITransport(create_app(db))
+        async with httpx.AsyncClient(transport=transport, base_url="http://site") as client:
+            listing = (await client.get("/collections")).text
+            links = re.findall('href="(/collections/[^"]+)', listing)
+            assert [(await client.get(link)).status_code for link in links] == [200] * 6
+            return [(await client.get(PREFIX + link)).json()["samples"] for link in links]
+
+    assert asyncio.run(follow_links()) == [1, 2, 3, 4, 5, 6]
