@@ -84,6 +84,7 @@ def test_a_fault_leaves_the_rest_of_a_batch_alone():
         "(((a,a,#H2))#H1,((a,#H1))#H2);",
         "((a)#H1,(b)#H1);",
         "(a,b));",
+        "((a,#H1),(b,c))#H1[&phylodb=roots];",
     ],
 )
 def test_faults(text):

@@ -66,7 +66,7 @@ def network_of(occurrences: list[Occurrence]) -> Network:
             names.append(written.name)
         else:
             written.node = first.node
-        if written.parent is not None and written.parent.node >= 0:
+        if written.parent is not None and min(written.parent.node, written.node) >= 0:
             edges.append(_edge(written, written.parent.node, is_hybrid=first is not None))
         elif first is not None and joins_roots:
             raise Fault(f"the root {excerpt(written.tag)} is tagged as a hybrid", written.offset)
