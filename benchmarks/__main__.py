@@ -30,6 +30,7 @@ PARTS = (
     "shapes",
     "admin",
     "site",
+    "publish",
     "enumeration",
 )
 

@@ -5,20 +5,28 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from math import ceil
 from pathlib import Path
 from signal import SIGINT
-from statistics import median
+from statistics import mean, median
 from time import perf_counter
+from typing import NamedTuple
 
 import httpx
 
 import phylodb
 from benchmarks import measure, workloads
 from benchmarks.setting import COLLECTION, Setting
-from benchmarks.tables import Row, duration, slower
+from benchmarks.tables import Row, slower
 
 CLIENTS = 8
 K = 10
+
+
+class _Load(NamedTuple):
+    rate: float
+    times: list[float]
+    failed: int
 
 
 def run(setting: Setting) -> Iterator[Row]:
@@ -37,16 +45,31 @@ def run(setting: Setting) -> Iterator[Row]:
                 site.append(perf_counter() - start)
         work = f"one client, a search of {stored.distinct:,} topologies"
         yield slower(work, median(site), "the library call", median(library))
+        ours = _load(url, queries)
+    with _served(setting.release, setting.release.stored(stored.file).database) as url:
+        with _client(url) as client:
+            _search(client, queries[0]).raise_for_status()
+        theirs = _load(url, queries)
+    yield Row(
+        f"{CLIENTS} clients, {len(ours.times):,} requests",
+        f"{ours.rate:,.0f} a second",
+        f"{theirs.rate:,.0f} a second: the first release",
+        f"{ours.rate / theirs.rate:.1f}× as fast",
+    )
+    slowest = mean(ours.times[-ceil(len(ours.times) / 100) :])
+    yield slower("the slowest 1% of them, on average", slowest, "the median", median(ours.times))
+    yield Row("failed requests", f"{ours.failed:,}", f"{theirs.failed:,}: the first release")
 
-        start = perf_counter()
-        with ThreadPoolExecutor(CLIENTS) as pool:
-            visits = pool.map(partial(_visit, url), (queries[n % 4 :: 4] for n in range(CLIENTS)))
-            requests = [request for visit in visits for request in visit]
-        rate = len(requests) / (perf_counter() - start)
-    times, failed = [taken for taken, _ in requests], sum(not ok for _, ok in requests)
-    figures = f"{rate:,.0f} a second; {duration(median(times))} (worst {duration(max(times))})"
-    yield Row(f"{CLIENTS} clients, {len(requests):,} requests", figures)
-    yield Row("failed requests", f"{failed:,}")
+
+def _load(url: str, queries: list[str]) -> _Load:
+    # Making a client costs more than several requests, and is no work of the site's.
+    clients = [_client(url) for _ in range(CLIENTS)]
+    start = perf_counter()
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        visits = pool.map(_visit, clients, (queries[n % 4 :: 4] for n in range(CLIENTS)))
+        requests = [request for visit in visits for request in visit]
+    rate = len(requests) / (perf_counter() - start)
+    return _Load(rate, sorted(taken for taken, _ in requests), sum(not ok for _, ok in requests))
 
 
 @contextmanager
@@ -68,10 +91,10 @@ def _search(client: httpx.Client, query: str) -> httpx.Response:
     return client.post("/api/v1/near", json={"network": query, "k": K})
 
 
-def _visit(url: str, queries: list[str]) -> list[tuple[float, bool]]:
+def _visit(client: httpx.Client, queries: list[str]) -> list[tuple[float, bool]]:
     """Look at the collection; then for each query, search, look up, and open the nearest's page."""
     requests = []
-    with _client(url) as client:
+    with client:
 
         def timed(call: "partial[httpx.Response]") -> httpx.Response | None:
             start = perf_counter()

@@ -102,8 +102,8 @@ def export(
         str | None,
         typer.Option(
             metavar="FORMAT",
-            help="newick, phylonetworks, phylonet, dendroscope, nexus, edges, dot, graphml or "
-            "json. Default: by the name of the file, else newick.",
+            help="newick, phylonetworks, phylonet, dendroscope, nexus, edges, dot, graphml, "
+            "json or nexml. Default: by the name of the file, else newick.",
         ),
     ] = None,
     distinct: Annotated[

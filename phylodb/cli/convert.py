@@ -23,8 +23,8 @@ def convert(
         typer.Option(
             "--to",
             metavar="FORMAT",
-            help="newick, phylonetworks, phylonet, dendroscope, nexus, edges, dot, graphml or "
-            "json. Default: by the name of the output file, else newick.",
+            help="newick, phylonetworks, phylonet, dendroscope, nexus, edges, dot, graphml, "
+            "json or nexml. Default: by the name of the output file, else newick.",
         ),
     ] = None,
     output: options.Output = None,

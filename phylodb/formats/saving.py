@@ -28,7 +28,7 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
     ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115
 }
 _RECORDS_JUDGED = 5
-_GENERAL_FORMATS = {"newick", "edges", "dot", "graphml", "json", "nexus"}
+_GENERAL_FORMATS = {"newick", "edges", "dot", "graphml", "json", "nexus", "nexml"}
 _DUMP = re.compile(r'\{\s*"format":\s*"phylodb-dump"')
 # Pages, pictures and tables of results, though some of them quote networks.
 _RESULT = re.compile(

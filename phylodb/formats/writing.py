@@ -15,6 +15,7 @@ from phylodb.formats.writers.graphml import graphml_lines
 from phylodb.formats.writers.json_document import json_lines
 from phylodb.formats.writers.losses import Losses
 from phylodb.formats.writers.newick import newick_lines, nexus_lines
+from phylodb.formats.writers.nexml import nexml_lines
 from phylodb.formats.writers.programs import dendroscope_lines, phylonet_lines, phylonetworks_lines
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import normalised
@@ -34,6 +35,7 @@ _WRITERS: dict[str, Callable[[Iterable[Weighted], Losses], Iterator[str]]] = {
     "dot": dot_lines,
     "graphml": graphml_lines,
     "json": json_lines,
+    "nexml": nexml_lines,
 }
 WRITE_FORMATS = tuple(_WRITERS)
 
@@ -47,8 +49,10 @@ _SUFFIXES = {
     ".gv": "dot",
     ".graphml": "graphml",
     ".json": "json",
+    ".nexml": "nexml",
+    ".xml": "nexml",
 }
-_UNWRITTEN_SUFFIXES = (".csv", ".xlsx", ".xml", ".nexml", ".gml", ".svg", ".png", ".pdf", ".html")
+_UNWRITTEN_SUFFIXES = (".csv", ".xlsx", ".gml", ".svg", ".png", ".pdf", ".html")
 
 
 def render(networks: Writable | Iterable[Writable], to: str = "newick") -> Iterator[str]:

@@ -8,9 +8,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from phylodb.draw.drawing import Drawing, draw_network
-from phylodb.formats.writers.losses import Losses
-from phylodb.formats.writers.nexml import nexml_lines
-from phylodb.formats.writing import Weighted, render
+from phylodb.formats.writing import render
 from phylodb.network.graph import Network
 from phylodb.network.topology import Topology
 from phylodb.results import as_json
@@ -47,9 +45,6 @@ _CATALOGUED = (
 
 
 def network_file(network: Network | Topology, suffix: str) -> bytes:
-    if suffix == "xml":
-        graph = network if isinstance(network, Network) else network.network()
-        return "".join(nexml_lines([Weighted(graph)], Losses("nexml"))).encode()
     return "".join(render(network, TEXTS[suffix][0])).encode()
 
 

@@ -108,7 +108,7 @@ def test_a_collection_draws_its_credible_set(site, library):
 
 @pytest.mark.parametrize("accession", ["PN000002", "PN000004"])
 def test_downloads_hold_the_entrys_topology(site, library, accession):
-    for suffix in TEXTS.keys() - {"xml"}:
+    for suffix in TEXTS:
         network = parse(site.get(f"/downloads/{accession}.{suffix}").text)
         assert topology_of(network).key == library.archive.show(accession).key, suffix
     assert site.get(f"/drawings/{accession}.pdf").content.startswith(b"%PDF")

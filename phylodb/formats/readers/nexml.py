@@ -9,6 +9,8 @@ from phylodb.formats.readers.xml_elements import Element, XmlReader, has_root
 from phylodb.formats.records import Contents
 
 _GRAPHS = ("tree", "network")
+# The schema lets a network have no annotations, so these stand on a node.
+_OF_THE_GRAPH = ("view", "root_length", "root_comments")
 
 
 def recognises(head: str) -> bool:
@@ -45,6 +47,7 @@ class _Reader(XmlReader):
         elif tag == "node":
             graph.node(attributes.get("id", ""), self.line)
             self._nodes.append((element, self.line))
+            graph.values |= {name: found[name] for name in _OF_THE_GRAPH if name in found}
         elif tag == "edge":
             graph.require_room(0, len(self._edges) + 1, self.line)
             self._edges.append((element, self.line))

@@ -1,4 +1,4 @@
-"""A manifest: a CSV or TSV table, as spreadsheets save it, with a row for each network."""
+"""A manifest: a CSV, TSV or .xlsx table with a row for each network."""
 
 import re
 from collections import Counter

@@ -16,7 +16,8 @@ from phylodb.formats.writing import WRITE_FORMATS, render, write
 CHERRY = "(a,b);"
 
 
-@pytest.mark.parametrize("to", WRITE_FORMATS)
+# NeXML lists all taxa first.
+@pytest.mark.parametrize("to", [to for to in WRITE_FORMATS if to != "nexml"])
 def test_output_starts_before_the_input_ends(to):
     pieces = list(islice(render(repeat(parse(CHERRY)), to), 30))
     assert [piece[-1] for piece in pieces] == ["\n"] * 30
@@ -90,7 +91,7 @@ def test_a_format_may_be_in_capitals(cli):
 
 def test_an_unknown_format_makes_no_file(tmp_path):
     with pytest.raises(UsageError, match="choose from newick"):
-        write(CHERRY, tmp_path / "n", "nexml")
+        write(CHERRY, tmp_path / "n", "phyloxml")
     assert not list(tmp_path.iterdir())
 
 

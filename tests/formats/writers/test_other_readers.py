@@ -122,3 +122,11 @@ def test_graphviz_draws_names_as_they_are():
     )
     shown = re.findall(r">([^<]*)</text>", drawn.stdout.decode())
     assert list(map(html.unescape, shown)) == NAMES
+
+
+def test_dendropy_reads_a_nexml_tree():
+    dendropy = pytest.importorskip("dendropy")
+    written = text(parse("(('a <\"&':1.5,b:2):1,c:3);"), "nexml")
+    tree = dendropy.Tree.get(data=written, schema="nexml")
+    lengths = {leaf.taxon.label: leaf.distance_from_root() for leaf in tree.leaf_nodes()}
+    assert (lengths, tree.is_rooted) == ({'a <"&': 2.5, "b": 3, "c": 3}, True)

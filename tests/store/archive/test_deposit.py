@@ -1,6 +1,8 @@
 import csv
 import io
+from datetime import date
 
+import openpyxl
 import pytest
 
 from phylodb.errors import ConflictError, ParseError, PhylodbWarning
@@ -127,3 +129,31 @@ def test_duplicates_may_be_allowed(cli):
     cli("archive", "deposit", "-", stdin=manifest, code=1)
     deposited = cli("archive", "deposit", "-", "--allow-duplicate", "--json", stdin=manifest).json
     assert [row["accession"] for row in deposited["entries"]] == ["PN000001", "PN000002"]
+
+
+def test_a_manifest_may_be_a_workbook(archive, tmp_path):
+    book = openpyxl.Workbook()
+    (tmp_path / "tree.nwk").write_text(TREE)
+    for row in (
+        ["Our networks"],
+        [],
+        ["Title", "Network", "Year", "Authors", "Notes", "Sampled", "Loci"],
+        [
+            'A "hybrid", é',
+            HYBRID,
+            2024,
+            "Doe, J.; Roe, R.",
+            "one\ntwo\tthree",
+            date(2020, 5, 1),
+            12,
+        ],
+        [1984, "tree.nwk", 2025.0],
+    ):
+        book.active.append(row)
+    book.save(tmp_path / "m.xlsx")
+    assert len(archive.deposit(tmp_path / "m.xlsx").entries) == 2
+    first, second = archive.list()
+    assert (first.title, first.year, first.notes) == ('A "hybrid", é', 2024, "one\ntwo\tthree")
+    assert (first.authors, first.deposited) == (("Doe, J.", "Roe, R."), HYBRID)
+    assert first.metadata == {"Sampled": "2020-05-01", "Loci": "12"}
+    assert (second.title, second.year, len(second.taxa)) == ("1984", 2025, 4)
