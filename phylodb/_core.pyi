@@ -6,10 +6,11 @@ call, and `phylodb.faults` words the errors.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import Buffer
 
 from phylodb.errors import PhylodbError
 
@@ -18,24 +19,39 @@ _Form: TypeAlias = Literal["normal", "popped", "as-written"]
 _Edge: TypeAlias = tuple[int, int, float | None, float | None, float | None, str, bool]
 _Taxa: TypeAlias = tuple[str, ...]
 
+_Defining: TypeAlias = dict[int, int]
+
+class _Simplification(Protocol):
+    """That of `phylodb.network.simplify`."""
+
+    @property
+    def major_tree(self) -> bool: ...
+
 class Cancellation:
     def obey(self) -> None:
         """From now on, the core's work in the calling thread ends once `cancel` is called."""
     def cancel(self) -> None: ...
 
-def parse(text: str, /) -> tuple[tuple[str, ...], list[_Edge], float | None, str, dict[int, str]]:
-    """Names, edges, the root's length and comments, and the hybrids' tags."""
+def parse(
+    text: str, /
+) -> tuple[tuple[str, ...], list[_Edge], float | None, str, dict[int, str], _Defining]:
+    """Names, edges, the root's length and comments, and the hybrids' tags and defining parents."""
 
 def check(names: Sequence[str], edges: Sequence[_Edge], /) -> None:
     """Raises an error unless this is a network within the limits."""
 
 def normal_form(
-    names: Sequence[str], edges: tuple[_Edge, ...], form: _Form, view: _View, /
-) -> tuple[list[int], list[int], list[_Edge]] | None:
+    names: Sequence[str], edges: tuple[_Edge, ...], defining: _Defining, form: _Form, view: _View, /
+) -> tuple[list[int], list[int], list[_Edge], _Defining] | None:
     """Each node's former number, the hybrids that were split, and the edges; None if unchanged.
 
     The new node above the n-th split hybrid has the former number `len(names) + n`.
     """
+
+def simplify(
+    names: Sequence[str], edges: tuple[_Edge, ...], defining: _Defining, wanted: _Simplification, /
+) -> tuple[list[int | None], list[_Edge], _Defining]:
+    """Each node's former number, if it had one, and the edges of the rooted normal form."""
 
 def canonical(
     names: Sequence[str], edges: Sequence[_Edge], form: _Form | None, view: _View
@@ -48,6 +64,7 @@ def identify(
     form: _Form,
     with_semidirected: bool,
     values_in: _View | None,
+    simplification: _Simplification | None = None,
 ) -> tuple[
     list[int],
     list[_Taxa],
@@ -94,3 +111,37 @@ class Differences:
     def __init__(self, starts: bytes, members: bytes, /) -> None: ...
     def fill(self, first: int, rows: NDArray[np.int64]) -> None:
         """From each set, starting with `first`, to all."""
+
+def mean_distances(metric: str, shapes: list[bytes], shares: Buffer, /) -> bytes:
+    """Each shape's mean distance to all, which are on the same taxa (doubles)."""
+
+def medians(
+    view: _View, metric: str, shapes: list[bytes], shares: Buffer, budget: int, /
+) -> list[tuple[bytes, float, bool]]:
+    """For 0, 1, ... hybrids: a shape or nothing, its mean distance, and whether no move helps.
+
+    The search starts from the first of `shapes`.
+    """
+
+class SamplePool:
+    """`phylodb.posterior.major_trees` gives the meaning of the arrays; sample_pool.hpp, too."""
+
+    has_clock: bool
+    def __init__(self, view: _View, taxa: int, /) -> None: ...
+    def add(
+        self, new_shapes: list[bytes], numbers: Buffer, weights: Buffer, values: object, /
+    ) -> bytes:
+        """Each sample's pattern (uint32)."""
+    def count(self, is_major: Buffer, /) -> tuple[bytes, bytes]:
+        """The sums of each cluster, and the events."""
+    def locate(self, is_major: Buffer, clusters: list[int], /) -> bytes: ...
+    def follow(
+        self, shape: bytes, is_major: Buffer, /
+    ) -> tuple[list[tuple[int, int, bool] | None], bytes]:
+        """Of any topology: each node's clade, branch and whether it ends one; and the events."""
+    def sets_from(self, start: int, /) -> list[bytes]: ...
+    def patterns(self) -> bytes: ...
+    def as_read(self) -> bytes: ...
+    def gammas(self) -> bytes: ...
+    def lengths(self) -> bytes: ...
+    def chosen(self) -> tuple[int, int, int]: ...

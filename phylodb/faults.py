@@ -51,6 +51,7 @@ _OF_GRAPH: dict[str, Wording] = {
     "no_nodes": lambda *_: "the graph has no nodes",
     "cycle": lambda *_: "the graph has a cycle",
     "cycle_through": lambda name, _: f"the graph has a cycle through {excerpt(name)}",
+    "no_taxon_left": lambda *_: "the network has none of the taxa that are to be kept",
     "unnamed_leaf": lambda *_: "a leaf has no name",
     "name_not_text": lambda sign, _: f"a name holds {sign!r}, which is not a character of text",
 }

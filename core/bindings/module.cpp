@@ -7,6 +7,7 @@ NB_MODULE(_core, module) {
     nb::set_leak_warnings(false);
     bind_distances(module);
     bind_host(module);
+    bind_consensus(module);
     bind_networks(module);
     bind_samples(module);
     bind_topologies(module);

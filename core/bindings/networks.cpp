@@ -2,6 +2,7 @@
 #include "canonical.hpp"
 #include "parser.hpp"
 #include "python.hpp"
+#include "simplification.hpp"
 #include "taxa.hpp"
 
 namespace phylodb::python {
@@ -84,6 +85,36 @@ nb::object edge_fields(const Edge& edge, const nb::object& its_support,
                           to_float(edge.gamma), its_comments, edge.fixed);
 }
 
+// With the supports and comments that the edges' sources have among those `given`.
+nb::object edges_of(const Graph& graph, const nb::tuple& given) {
+    return to_list(graph.edges, [&](const Edge& edge) {
+        if (edge.source == none) return edge_fields(edge, nb::none(), to_str(""));
+        const auto source = nb::borrow<nb::tuple>(given[edge.source]);
+        return edge_fields(edge, nb::borrow(source[std::size_t{support}]),
+                           nb::borrow(source[std::size_t{comments}]));
+    });
+}
+
+// Between the edges' flags and a Network's `defining`.
+void mark_defining(Graph& graph, const nb::dict& parents) {
+    Indices parent_of(graph.nodes(), none);
+    for (const auto [hybrid, above] : parents) {
+        parent_of[node_from(hybrid, graph.nodes())] = node_from(above, graph.nodes());
+    }
+    for (Edge& edge : graph.edges) {
+        edge.defining = parent_of[edge.child] == edge.parent;
+        if (edge.defining) parent_of[edge.child] = none;
+    }
+}
+
+nb::dict defining_in(const Graph& graph) {
+    nb::dict parents;
+    for (const Edge& edge : graph.edges) {
+        if (edge.defining) parents[to_int(edge.child)] = edge.parent;
+    }
+    return parents;
+}
+
 nb::object parse(nb::handle text) {
     const Host host = current_host();
     Texts texts;
@@ -98,22 +129,36 @@ nb::object parse(nb::handle text) {
     const Occurrence& root = parser.occurrences()[0];
     return nb::make_tuple(to_tuple(parser.names, to_str), to_list(parser.graph.edges, to_edge),
                           to_float(root.length),
-                          to_str(without(without(root.comments, roots_mark), fixed_mark)), tags);
+                          to_str(without(without(root.comments, roots_mark), fixed_mark)), tags,
+                          defining_in(parser.graph));
 }
 
-nb::object normal_form(nb::handle names, const nb::tuple& edges, nb::handle form, nb::handle view) {
-    const Graph given = graph_from(Texts(names).all(), edges);
+nb::object normal_form(nb::handle names, const nb::tuple& edges, const nb::dict& defining,
+                       nb::handle form, nb::handle view) {
+    Graph given = graph_from(Texts(names).all(), edges);
+    mark_defining(given, defining);
     Normaliser normaliser;
     const Graph& normal = normaliser.normalise(given, form_from(form), view_from(view));
     if (&normal == &given) return nb::none();
-    const auto to_edge = [&](const Edge& edge) {
-        if (edge.source == none) return edge_fields(edge, nb::none(), to_str(""));
-        const auto source = nb::borrow<nb::tuple>(edges[edge.source]);
-        return edge_fields(edge, nb::borrow(source[std::size_t{support}]),
-                           nb::borrow(source[std::size_t{comments}]));
-    };
     return nb::make_tuple(to_list(normaliser.origins(), to_int),
-                          to_list(normaliser.split(), to_int), to_list(normal.edges, to_edge));
+                          to_list(normaliser.split(), to_int), edges_of(normal, edges),
+                          defining_in(normal));
+}
+
+nb::object simplify(nb::handle names, const nb::tuple& edges, const nb::dict& defining,
+                    nb::handle simplification) {
+    Given given(names, edges);
+    mark_defining(given.graph, defining);
+    const NamedSimplification wanted = simplification_from(simplification);
+    Indices kept;
+    for (Index taxon : given.taxa.sets()[0]) {
+        kept.push_back(wanted.keeps(given.taxa.name(taxon)) ? count_of(kept) : none);
+    }
+    Simplifier simplifier;
+    const Graph& part = simplifier.simplify(given.graph, wanted, kept, Form::normal, View::rooted);
+    const auto to_origin = [](Index node) { return node == none ? nb::none() : to_int(node); };
+    return nb::make_tuple(to_list(simplifier.origins(), to_origin), edges_of(part, edges),
+                          defining_in(part));
 }
 
 nb::object canonical(nb::handle names, nb::handle edges, nb::handle form_name,
@@ -139,6 +184,7 @@ void bind_networks(nb::module_& module) {
     module.def("check",
                [](nb::handle names, nb::handle edges) { const Given given(names, edges); });
     module.def("normal_form", normal_form);
+    module.def("simplify", simplify);
     module.def("canonical", canonical, arg("names"), arg("edges"), arg("form").none(), arg("view"));
 }
 

@@ -15,6 +15,7 @@ namespace nb = nanobind;
 
 // Each file of bindings has one of these, which module.cpp calls.
 void bind_distances(nb::module_& module);
+void bind_consensus(nb::module_& module);
 void bind_host(nb::module_& module);
 void bind_networks(nb::module_& module);
 void bind_samples(nb::module_& module);

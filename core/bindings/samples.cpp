@@ -1,6 +1,7 @@
 // Batches of Newick texts.
 #include "identify.hpp"
 #include "python.hpp"
+#include "simplification.hpp"
 
 namespace phylodb::python {
 namespace {
@@ -14,7 +15,7 @@ nb::object to_buffers(const Values& values) {
 }
 
 nb::object identify(nb::handle newicks, const nb::dict& names, nb::handle form,
-                    bool with_semidirected, nb::handle values_in) {
+                    bool with_semidirected, nb::handle values_in, nb::handle simplification) {
     const Host host = current_host();
     const Texts texts(newicks);
     Texts name_texts;
@@ -23,6 +24,7 @@ nb::object identify(nb::handle newicks, const nb::dict& names, nb::handle form,
         renaming[name_texts.add(written)] = name_texts.add(taxon);
     Request request{form_from(form), with_semidirected, std::nullopt};
     if (!values_in.is_none()) request.values_in = view_from(values_in);
+    if (!simplification.is_none()) request.simplification = simplification_from(simplification);
 
     Identifier identifier(host, renaming, request);
     Indices index;
@@ -62,7 +64,8 @@ nb::object identify(nb::handle newicks, const nb::dict& names, nb::handle form,
 void bind_samples(nb::module_& module) {
     using nb::arg;
     module.def("identify", identify, arg("texts"), arg("names"), arg("form"),
-               arg("with_semidirected"), arg("values_in").none());
+               arg("with_semidirected"), arg("values_in").none(),
+               arg("simplification").none() = nb::none());
 }
 
 }  // namespace phylodb::python

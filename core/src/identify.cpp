@@ -4,15 +4,17 @@ namespace phylodb {
 
 Identifier::Identifier(const Host& host, const Renaming& renaming, Request request)
     : taxa(host, renaming),
-      request_(request),
-      parser_(host, request.values_in.has_value()),
+      request_(std::move(request)),
+      parser_(host, request_.values_in || request_.simplification),
       canonicaliser_(host),
       other_view_(host) {}
 
 Index Identifier::identify(Text text) {
     parser_.parse(text);
     const Graph& graph = parser_.graph;
-    const Index taxon_set = taxa.rank(parser_.graph, parser_.names);
+    taxa.look_up(parser_.graph, parser_.names);
+    if (request_.simplification) simplify(*request_.simplification);
+    const Index taxon_set = taxa.rank(parser_.graph);
     const Form form = request_.form;
     const Graph* normal = nullptr;
     Topology* topology = nullptr;
@@ -51,6 +53,14 @@ Index Identifier::identify(Text text) {
         values.add(*normal, *topology, canonicaliser_.order(), *view, parser_.occurrences());
     }
     return places_[number];
+}
+
+void Identifier::simplify(const NamedSimplification& wanted) {
+    for (Index taxon = count_of(kept_taxa_); taxon < taxa.size(); ++taxon) {
+        kept_taxa_.push_back(wanted.keeps(taxa.name(taxon)) ? taxon : none);
+    }
+    parser_.graph =
+        simplifier_.simplify(parser_.graph, wanted, kept_taxa_, Form::normal, View::rooted);
 }
 
 }  // namespace phylodb

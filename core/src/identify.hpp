@@ -5,6 +5,7 @@
 
 #include "canonical.hpp"
 #include "parser.hpp"
+#include "simplify.hpp"
 #include "taxa.hpp"
 #include "values.hpp"
 
@@ -14,6 +15,7 @@ struct Request {
     Form form = Form::normal;
     bool with_semidirected = false;
     std::optional<View> values_in;
+    std::optional<NamedSimplification> simplification = std::nullopt;
 };
 
 // A distinct sample. Its rooted topology settles the other, unless directions were stated.
@@ -35,7 +37,11 @@ class Identifier {
     Values values;
 
   private:
+    void simplify(const NamedSimplification& wanted);
+
     Request request_;
+    Simplifier simplifier_;
+    Indices kept_taxa_;
     Parser parser_;
     Normaliser normaliser_;
     Canonicaliser canonicaliser_, other_view_;

@@ -2,7 +2,13 @@
 
 namespace phylodb {
 
-Index Taxa::rank(Graph& graph, const std::vector<Text>& names) {
+void Taxa::look_up(Graph& graph, const std::vector<Text>& names) {
+    for (Index node = 0; node < graph.nodes(); ++node) {
+        if (graph.taxon[node] != none) graph.taxon[node] = taxon_of(names[node]);
+    }
+}
+
+Index Taxa::rank(Graph& graph) {
     ++graphs_;
     Index distinct = 0;
     bool is_within_set = set_ != none;
@@ -10,7 +16,7 @@ Index Taxa::rank(Graph& graph, const std::vector<Text>& names) {
     for (Index node = 0; node < graph.nodes(); ++node) {
         if (graph.taxon[node] == none) continue;
         leaves_.push_back(node);
-        const Index taxon = graph.taxon[node] = taxon_of(names[node]);
+        const Index taxon = graph.taxon[node];
         distinct += last_seen_[taxon] != graphs_ ? 1U : 0U;
         last_seen_[taxon] = graphs_;
         is_within_set = is_within_set && place_[taxon] != none;

@@ -18,7 +18,13 @@ class Taxa {
     Taxa(const Host& host, const Renaming& renaming) : host_(host), renaming_(renaming) {}
 
     // Gives each leaf its `taxon`, and returns the number of the set of them.
-    Index rank(Graph& graph, const std::vector<Text>& names);
+    Index rank(Graph& graph, const std::vector<Text>& names) {
+        look_up(graph, names);
+        return rank(graph);
+    }
+    // The two halves of that. Between them, a leaf's `taxon` is a number for `name`.
+    void look_up(Graph& graph, const std::vector<Text>& names);
+    Index rank(Graph& graph);
 
     // Each set holds numbers for `name`, in the order of the names.
     const Lists& sets() const { return sets_; }

@@ -32,3 +32,8 @@ def redeclared(wrapper: Command, *sources: Command, without: str = "") -> Comman
     wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper
+
+
+def flags_of(*declarations: Command) -> Command:
+    """One declaration with the flags of all these."""
+    return redeclared(lambda: None, *declarations)

@@ -24,6 +24,7 @@ from phylodb.version import __version__
 
 _PANEL_OF_MODULE = {
     "posterior": "Posteriors",
+    "consensus": "Posteriors",
     "collections": "Collections",
     "search": "Search",
     "compare": "Describe and compare",

@@ -5,16 +5,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
 from phylodb.cli import options, posterior_tables
 from phylodb.cli.conventions import printing_result
-from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.flag_groups import flags_of, with_flags
 from phylodb.cli.inputs import given_samples as given_samples
 from phylodb.cli.output import counted, notice, progress
 from phylodb.cli.posterior_tables import heading as heading
+from phylodb.cli.simplify_flags import simplify_flags
 from phylodb.errors import NotFoundError
 from phylodb.identifiers import key_in, names_stored_network
 
@@ -76,7 +77,7 @@ def _sample_options(
     """Its signature declares the flags that stand for the library's `SampleOptions`."""
 
 
-with_sample_options = with_flags(_sample_options)
+with_sample_options = with_flags(flags_of(_sample_options, simplify_flags))
 
 
 @contextmanager
@@ -153,7 +154,7 @@ def _summarise(
     json: bool,
     tsv: bool,
 ) -> None:
-    table = output if _is_for_table(output) else None
+    table = output if is_for_table(output) else None
     if output is None or table:
         from phylodb.posterior.summary import dedupe
 
@@ -164,12 +165,12 @@ def _summarise(
 
         with reading(chosen) as settings:
             result, networks = summary_with_networks(sources, credible, mixed_taxa, settings)
-        _write(networks, output)
+        write_networks(networks, output)
     with printing_result(table, json=json, tsv=tsv) as form:
         posterior_tables.show_summary(result, top, **form)
 
 
-def _is_for_table(output: Path | None) -> bool:
+def is_for_table(output: Path | None) -> bool:
     """Networks, too, are written as .tsv and .json."""
     if output is None:
         return False
@@ -192,6 +193,14 @@ def support(
             f"it lacks. {options.NETWORK_HELP}",
         ),
     ] = None,
+    clades: Annotated[
+        Literal["hardwired", "major"],
+        typer.Option(
+            "--clades",
+            help="hardwired: all taxa below a node. major: those below it in the major tree, with "
+            "each hybrid looked at alone, as in PhyloNetworks.jl.",
+        ),
+    ] = "hardwired",
     output: Annotated[
         Path | None,
         typer.Option(
@@ -213,17 +222,18 @@ def support(
     is a hybrid clade with its major and minor sister clades.
 
     Examples:
-      phylodb support run1 --burnin 25%
+      phylodb support run1 --burnin 25% --clades major
       phylodb support bootsnaq.out --onto best.nwk -o supported.nwk
     """
-    table = output if onto is None or _is_for_table(output) else None
+    table = output if onto is None or is_for_table(output) else None
     with given_samples(samples) as sources:
         from phylodb.posterior import support as library
 
         with reading(chosen) as settings:
-            result = _on_network(onto, lambda it: library.support(sources, onto=it, **settings))
+            analyse = partial(library.support, sources, clades=clades)
+            result = _on_network(onto, lambda it: analyse(onto=it, **settings))
     if output and not table and result.onto:
-        _write([result.onto.network], output)
+        write_networks([result.onto.network], output)
     with printing_result(table, json=json, tsv=tsv) as form:
         posterior_tables.show_support(result, top, **form)
 
@@ -301,7 +311,7 @@ def _on_network(text: str | None, analyse: Callable[["Network | str | None"], Re
     return analyse(network)
 
 
-def _write(networks: list["Network"], output: Path) -> None:
+def write_networks(networks: list["Network"], output: Path) -> None:
     from phylodb.formats.writing import write
 
     write(networks, output)

@@ -42,6 +42,7 @@ def heading(analysis: "Analysis") -> str:
         f"{counted(analysis.distinct, 'distinct topology', 'distinct topologies')}; "
         f"{analysis.view} view{_FORMS[analysis.form]}; "
         f"{counted(len(chains), 'chain')} ({formats}), burn-in {burnin}{thinned}"
+        + (f"; {analysis.simplification}" if analysis.simplification else "")
     )
 
 
@@ -63,12 +64,12 @@ def show_summary(summary: "Summary", top: int | None, json: bool, tsv: bool) -> 
     if tsv:
         return _tsv(summary, columns, rows)
     print_line(heading(summary))
-    _section(columns, rows, left_out=summary.distinct - len(shown))
+    section(columns, rows, left_out=summary.distinct - len(shown))
     print_line()
     print_fields(_summary_fields(summary))
     if chains > 1:
         _chains(summary, max(top or 0, ROWS))
-    return None
+    return _note(summary.note)
 
 
 def _summary_fields(summary: "Summary") -> Iterator[tuple[str, str]]:
@@ -78,8 +79,7 @@ def _summary_fields(summary: "Summary") -> Iterator[tuple[str, str]]:
     yield "hybrids", ", ".join(f"{row.hybrids} in {row.frequency:.4f}" for row in summary.hybrids)
     if medoid := summary.medoid:
         distance = f"mean {medoid.metric} distance {medoid.mean_distance:.2f}"
-        name = "medoid" if medoid.exact else "medoid (estimated)"
-        yield name, f"rank {medoid.rank:,}, {short_key(medoid.key)}, {distance}"
+        yield "medoid", f"rank {medoid.rank:,}, {short_key(medoid.key)}, {distance}"
     else:
         yield "medoid", "none: the topologies are on different taxa, or too large to compare"
 
@@ -94,7 +94,7 @@ def _chains(analysis: "Analysis", top: int, ess: Sequence[float | None] = ()) ->
         )
         for place, chain in enumerate(analysis.chains)
     ]
-    _section([*columns, "format", "file"], rows[:top], left_out=len(rows) - top)
+    section([*columns, "format", "file"], rows[:top], left_out=len(rows) - top)
 
 
 def show_support(support: "Support", top: int | None, json: bool, tsv: bool) -> None:
@@ -121,25 +121,23 @@ def show_support(support: "Support", top: int | None, json: bool, tsv: bool) -> 
     most = top or max(ROWS, sum(row.frequency >= 0.5 for row in clusters))
     print_line(heading(support))
     rows = [(row.frequency, row.taxa) for row in clusters]
-    _section(
-        ["frequency", word], rows[:most], len(rows) - most, f"No {word}s but the trivial ones."
-    )
+    section(["frequency", word], rows[:most], len(rows) - most, f"No {word}s but the trivial ones.")
     most = top or ROWS
     rows = [(row.frequency, row.taxa) for row in support.hybrid_clades]
-    _section(["frequency", "hybrid clade"], rows[:most], len(rows) - most, "No hybrids.")
+    section(["frequency", "hybrid clade"], rows[:most], len(rows) - most, "No hybrids.")
     rows = [
         (
             *(row.frequency, row.either_way, _or_missing(row.gamma), row.taxa),
-            *(_clade(sister) + "?" * (not row.ordered) for sister in sisters),
+            *(clade_text(sister) + "?" * (not row.ordered) for sister in sisters),
         )
         for row in support.hybridisations
         for sisters in [(row.major_sister, row.minor_sister)]
     ]
     columns = ["frequency", "either way", "minor gamma", "hybrid clade", "major sister"]
-    _section([*columns, "minor sister"], rows[:most], len(rows) - most)
+    section([*columns, "minor sister"], rows[:most], len(rows) - most)
     if not all(row.ordered for row in support.hybridisations[:most]):
         print_line("?: the gammas are missing or tied, so either sister could be the major one.")
-    return None
+    return _note(support.note)
 
 
 def _show_mapped(support: "Support", onto: "MappedSupport", tsv: bool) -> None:
@@ -151,18 +149,18 @@ def _show_mapped(support: "Support", onto: "MappedSupport", tsv: bool) -> None:
     print_line(heading(support))
     print_line(onto.network.newick)
     rows = [
-        (e.frequency, e.kind, e.taxa, None if e.sister is None else _clade(e.sister))
+        (e.frequency, e.kind, e.taxa, None if e.sister is None else clade_text(e.sister))
         for e in onto.edges
     ]
-    _section(["frequency", "edge", "taxa", "sister"], rows)
-    _section(["frequency", "hybrid clade", "between", "and"], _pairs(onto.hybridisations))
+    section(["frequency", "edge", "taxa", "sister"], rows)
+    section(["frequency", "hybrid clade", "between", "and"], _pairs(onto.hybridisations))
     none = "The network lacks no hybridisation that a tenth of the samples hold."
-    _section(["frequency", "lacking hybrid clade", "between", "and"], _pairs(onto.lacking), 0, none)
-    return None
+    section(["frequency", "lacking hybrid clade", "between", "and"], _pairs(onto.lacking), 0, none)
+    return _note(support.note)
 
 
 def _pairs(pairs: list["SisterPair"]) -> list[Row]:
-    return [(pair.frequency, pair.taxa, *map(_clade, pair.sisters)) for pair in pairs]
+    return [(pair.frequency, pair.taxa, *map(clade_text, pair.sisters)) for pair in pairs]
 
 
 def show_parameters(parameters: "Parameters", json: bool, tsv: bool) -> None:
@@ -184,8 +182,8 @@ def show_parameters(parameters: "Parameters", json: bool, tsv: bool) -> None:
             f"{counted(topology.count, 'sample')}, frequency {topology.frequency:.4f}"
         )
         print_line(_named_newick(topology))
-        _section([*columns, "taxa"], _parameter_rows(topology, "missing"))
-    return None
+        section([*columns, "taxa"], _parameter_rows(topology, "missing"))
+    return _note(parameters.note)
 
 
 def _named_newick(row: "TopologyParameters") -> str:
@@ -222,7 +220,7 @@ def show_diagnosis(diagnosis: "Diagnosis", json: bool, tsv: bool) -> None:
         return notice(diagnosis.verdict)
     print_line(heading(diagnosis))
     _chains(diagnosis, len(diagnosis.chains), diagnosis.chain_ess)
-    _section(
+    section(
         ["check", "value", "threshold", "passed"],
         [
             (
@@ -249,7 +247,7 @@ def _disputes(diagnosis: "Diagnosis") -> None:
         (
             row.about,
             " ".join("-" if value is None else f"{value:.2f}" for value in values or ()),
-            _clade(row.taxa)
+            clade_text(row.taxa)
             if row.sisters is None
             else "hybrid {}, between {} and {}".format(
                 *(f"({', '.join(taxa)})" for taxa in (row.taxa, *row.sisters))
@@ -258,7 +256,7 @@ def _disputes(diagnosis: "Diagnosis") -> None:
         for row in shown
         for values in [row.gammas if row.about == "gamma" else row.frequencies]
     ]
-    _section(
+    section(
         ["disputed", f"in each {part}", "clade" if diagnosis.view == "rooted" else "split"], rows
     )
     if left_out := len(diagnosis.disputed) - len(shown):
@@ -267,9 +265,11 @@ def _disputes(diagnosis: "Diagnosis") -> None:
         print_line("A gamma is that of the edge beside the first of the two sisters.")
 
 
-def _section(columns: Sequence[str], rows: Rows, left_out: int = 0, empty: str = "") -> None:
+def section(
+    columns: Sequence[str], rows: Rows, left_out: int = 0, empty: str = "", gap: bool = True
+) -> None:
     listed = list(rows)
-    if listed or empty:
+    if gap and (listed or empty):
         print_line()
     if listed:
         print_table(columns, listed)
@@ -279,12 +279,20 @@ def _section(columns: Sequence[str], rows: Rows, left_out: int = 0, empty: str =
         print_line(f"... and {left_out:,} more; --top shows them")
 
 
+def _note(note: str | None) -> None:
+    if note:
+        print_line()
+        print_line(note)
+
+
 def _tsv(analysis: "Analysis", columns: Sequence[str], rows: Rows) -> None:
     notice(heading(analysis))
+    if note := getattr(analysis, "note", None):
+        notice(note)
     print_tsv(columns, rows)
 
 
-def _clade(taxa: list[str]) -> str:
+def clade_text(taxa: list[str]) -> str:
     return ", ".join(taxa) or "(none)"
 
 

@@ -22,7 +22,8 @@ from phylodb.compare.pairwise import (
 from phylodb.compare.weighted import EdgeLengths, edge_lengths, require_lengths
 from phylodb.errors import UsageError
 from phylodb.network.graph import Network, View
-from phylodb.network.normal import Form, chosen_form, restricted
+from phylodb.network.normal import Form, chosen_form
+from phylodb.network.simplify import restricted
 from phylodb.network.topology import Topology, topology_of
 from phylodb.parallel.workers import Workers
 from phylodb.representations.mu import Taxa

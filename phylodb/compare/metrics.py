@@ -11,7 +11,8 @@ from phylodb.compare import separation
 from phylodb.compare.overlap import Overlaps
 from phylodb.errors import NetworkError, UsageError, require_choice, some_of
 from phylodb.network.graph import VIEWS, View
-from phylodb.network.normal import Form, restricted
+from phylodb.network.normal import Form
+from phylodb.network.simplify import restricted
 from phylodb.network.topology import Topology, topology_of
 from phylodb.representations import path_lengths, tripartition
 from phylodb.representations.displayed_trees import (

@@ -59,6 +59,9 @@ class Network:
     root_comments: str = ""
     # The hybrids' tags as a file wrote them, such as `#H7`, for messages.
     tags: Mapping[int, str] = field(default_factory=dict, compare=False)
+    # For a hybrid, the parent under which a file wrote its children: the major one, unless gammas
+    # say otherwise.
+    defining: Mapping[int, int] = field(default_factory=dict, compare=False)
 
     @cached_property
     def outgoing(self) -> list[list[Edge]]:
@@ -186,6 +189,13 @@ def edge_fields(edge: Edge) -> str:
     return f"{comments}:{numbers}".rstrip(":")
 
 
+def major_edges(network: Network, hybrid: int) -> list[Edge]:
+    """Several, if nothing tells them apart."""
+    largest = max(edge.gamma or 0 for edge in network.incoming[hybrid])
+    edges = [edge for edge in network.incoming[hybrid] if (edge.gamma or 0) == largest]
+    return [edge for edge in edges if edge.parent == network.defining.get(hybrid)] or edges
+
+
 def write_newick(
     network: Network,
     quote: Callable[[str], str] = quoted,
@@ -195,7 +205,7 @@ def write_newick(
     outgoing, incoming, names = network.outgoing, network.incoming, network.names
     tags: dict[int, str] = {}
     # Of the hybrids whose children are still to be written.
-    major_gamma = {n: max(edge.gamma or 0 for edge in incoming[n]) for n in network.hybrids}
+    pending_majors = {hybrid: major_edges(network, hybrid) for hybrid in network.hybrids}
     parts: list[str] = []
     pending: list[Edge | str] = []
 
@@ -221,8 +231,8 @@ def write_newick(
                 open_node(node, fields(item))
                 continue
             tag = tags.setdefault(node, f"#H{len(tags) + 1}")
-            if major_gamma.get(node) == (item.gamma or 0):
-                del major_gamma[node]
+            if item in pending_majors.get(node, ()):
+                del pending_majors[node]
                 open_node(node, tag + fields(item))
             else:
                 parts.append(quote(names[node]) + tag + fields(item))

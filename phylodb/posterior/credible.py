@@ -41,11 +41,13 @@ def _annotated(row: TopologyParameters) -> Network:
 
     def annotated(edge: Edge) -> Edge:
         estimates = found[edge[:2]]
-        notes = _notes("length", estimates.length) + _notes("gamma", estimates.gamma)
-        notes += _notes("height", row.nodes[edge.child].height)
+        notes = estimate_notes("length", estimates.length) + estimate_notes(
+            "gamma", estimates.gamma
+        )
+        notes += estimate_notes("height", row.nodes[edge.child].height)
         if estimates.pooled:
             notes.append("pooled=true")
-        return edge._replace(comments=_comment(notes))
+        return edge._replace(comments=beast_comment(notes))
 
     network = with_spare_roots(replace(graph, edges=tuple(map(annotated, graph.edges))))
     notes = [
@@ -55,10 +57,12 @@ def _annotated(row: TopologyParameters) -> Network:
         f"frequency={row.frequency:.10g}",
         f"cumulative={row.cumulative:.10g}",
     ]
-    return replace(network, root_comments=_comment(notes + _notes("height", row.nodes[-1].height)))
+    return replace(
+        network, root_comments=beast_comment(notes + estimate_notes("height", row.nodes[-1].height))
+    )
 
 
-def _notes(name: str, estimate: Estimate | None) -> list[str]:
+def estimate_notes(name: str, estimate: Estimate | None) -> list[str]:
     if estimate is None:
         return []
     low, high = estimate.hpd
@@ -69,5 +73,5 @@ def _notes(name: str, estimate: Estimate | None) -> list[str]:
     ]
 
 
-def _comment(notes: list[str]) -> str:
+def beast_comment(notes: list[str]) -> str:
     return f"[&{','.join(notes)}]" if notes else ""

@@ -1,11 +1,10 @@
 """The mean, median and highest posterior density interval of weighted values."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import accumulate
-from math import fsum, isfinite
-from operator import itemgetter, mul
+
+import numpy as np
+from numpy.typing import NDArray
 
 from phylodb.results import Result
 
@@ -28,28 +27,34 @@ class Estimate(Result):
 
 def estimate(weighted_values: Iterable[tuple[float, float]]) -> Estimate | None:
     """NaN stands for a missing value. With nothing else there is no estimate."""
-    given = [pair for pair in weighted_values if isfinite(pair[0]) and pair[1] > 0]
-    if not given:
+    values, weights = np.array(list(weighted_values), float).reshape(-1, 2).T
+    return estimate_of(values, weights)
+
+
+def estimate_of(values: NDArray[np.float64], weights: NDArray[np.float64]) -> Estimate | None:
+    is_given = np.isfinite(values) & (weights > 0)
+    values, weights = values[is_given], weights[is_given]
+    if not len(values):
         return None
-    given.sort(key=itemgetter(0))
-    values, weights = zip(*given)
-    running = list(accumulate(weights))
+    level = HPD_LEVEL
+    if weights.min() == weights.max():
+        level = int(HPD_LEVEL * len(values) + 0.5) / len(values)
+        values.sort()
+    else:
+        order = np.lexsort((weights, values))
+        values, weights = values[order], weights[order]
+    running = weights.cumsum()
     total = running[-1]
     slack = total * _TOLERANCE
     # Where the halves meet exactly between two values, the median is midway.
-    lower = values[bisect_left(running, total / 2 - slack)]
-    upper = values[bisect_right(running, total / 2 + slack)]
-    level = HPD_LEVEL
-    if min(weights) == max(weights):
-        level = int(HPD_LEVEL * len(values) + 0.5) / len(values)
-    hpd = values[0], values[-1]
-    for low, left_out in zip(values, [0.0, *running]):
-        end = bisect_left(running, left_out + total * level - slack)
-        if end == len(values):
-            break
-        if values[end] - low < hpd[1] - hpd[0]:
-            hpd = low, values[end]
-    mean = fsum(map(mul, values, (weight / total for weight in weights)))
+    lower = values[running.searchsorted(total / 2 - slack)]
+    upper = values[running.searchsorted(total / 2 + slack, "right")]
+    reached = np.concatenate([[0], running[:-1]]) + total * level - slack
+    ends = running.searchsorted(reached[reached <= total])
+    with np.errstate(over="ignore"):
+        start = (values[ends] - values[: len(ends)]).argmin()
+    mean = float((values * (weights / total)).sum(dtype=np.longdouble))
     # Rounding must not put the mean of equal values beside them.
-    mean = min(max(mean, values[0]), values[-1])
-    return Estimate(len(values), mean, lower / 2 + upper / 2, hpd)
+    mean = float(min(max(mean, values[0]), values[-1]))
+    hpd = float(values[start]), float(values[ends[start]])
+    return Estimate(len(values), mean, float(lower / 2 + upper / 2), hpd)

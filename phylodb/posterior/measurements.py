@@ -6,10 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import pairwise
 
-from phylodb.network.graph import View
-from phylodb.network.normal import Form
 from phylodb.samples.canonicalise import Task, canonicalise_texts
-from phylodb.samples.stream import Tally
+from phylodb.samples.stream import Settings, Tally
 
 
 class Measurements:
@@ -47,7 +45,7 @@ def measure(tally: Tally, is_wanted: Callable[[str], bool]) -> dict[int, Measure
                 yield texts, tally.source.chains[kept.chain].names
 
     found: dict[int, Measurements] = {}
-    for rows in tally.workers.map(partial(_rows, settings.view, settings.form), tasks()):
+    for rows in tally.workers.map(partial(_rows, settings), tasks()):
         for row, (number, weight) in zip(rows, sent.popleft()):
             if number not in found:
                 found[number] = Measurements()
@@ -55,11 +53,10 @@ def measure(tally: Tally, is_wanted: Callable[[str], bool]) -> dict[int, Measure
     return found
 
 
-def _rows(
-    view: View, form: Form, task: tuple[list[str], Mapping[str, str]]
-) -> list["array[float]"]:
+def _rows(settings: Settings, task: tuple[list[str], Mapping[str, str]]) -> list["array[float]"]:
     texts, names = task
-    values = canonicalise_texts(len, Task(texts, names, form, values_in=view))[2]
+    asked = Task(texts, names, settings.form, False, settings.view, settings.simplification)
+    values = canonicalise_texts(len, asked)[2]
     assert values is not None
     pairs = values.lengths * 2
     pairs[::2], pairs[1::2] = values.lengths, values.gammas

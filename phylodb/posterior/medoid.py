@@ -1,77 +1,55 @@
 """The sampled topology that lies closest, on average, to all samples."""
 
-from bisect import bisect_left
-from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from array import array
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
+from phylodb import _core
 from phylodb.errors import LimitError
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
 from phylodb.representations.edge_mu import edge_mu_multiset
 from phylodb.representations.mu import mu_multiset
 from phylodb.results import AboutTopology
+from phylodb.samples.stream import TopologyTable
 
-MOST_COMPARED = 1_000
-# Each node holds a vector over the taxa, so large networks are compared in smaller numbers.
-_MOST_COORDINATES = 50_000_000
+# Not from the table of all metrics, whose imports would delay every `dedupe`.
+METRIC_OF_VIEW: dict[View, str] = {"rooted": "mu", "semidirected": "edge-mu"}
+# Sums of shares differ by their order of addition.
+_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
 class Medoid(AboutTopology):
-    """Not `exact` where it was found among evenly spaced draws, and not among all topologies."""
+    """The sampled topology of least mean distance to all samples. It is always `exact`."""
 
     rank: int
     metric: str
     mean_distance: float
-    exact: bool
+    exact: bool = True
 
 
-def medoid(topology_at: Callable[[int], Topology], running: Sequence[float]) -> Medoid | None:
-    """`running` holds the cumulative weights of the ranks. Ties go to the better rank.
+def medoid(table: TopologyTable, weights: Sequence[float], order: Sequence[int]) -> Medoid | None:
+    """`order` holds the topologies' numbers by rank. Ties go to the better rank.
 
-    The distance counts the vectors that only one side has, so a topology's mean distance follows
-    from the frequency of each vector, and no pair is compared. There is no medoid of topologies
-    on different taxa, nor beyond the limit on μ-representations.
+    A mean distance follows from the frequency of each vector, so no pair is compared.
+    There is no medoid of topologies on different taxa, nor beyond the limit on μ-representations.
     """
-    first = topology_at(0)
+    first = table[order[0]]
     metric = METRIC_OF_VIEW[first.view]
-    if len(running) == 1:
-        return Medoid(first, 1, metric, 0.0, True)
-    most = max(2, min(MOST_COMPARED, _MOST_COORDINATES // (len(first.taxa) * len(first.children))))
-    shares = _shares(running, most)
-    vectors: dict[int, list[Hashable]] = {}
-    frequency: dict[Hashable, float] = {}
-    for place, share in shares.items():
-        topology = topology_at(place)
-        if topology.taxa != first.taxa:
-            return None
-        try:
-            vectors[place] = numbered_vectors(topology)
-        except LimitError:
-            return None
-        for vector in vectors[place]:
-            frequency[vector] = frequency.get(vector, 0.0) + share
-    mean_size = sum(frequency.values())
-    distance, best = min(
-        (round(mean_size + len(own) - 2 * sum(map(frequency.__getitem__, own)), 9), place)
-        for place, own in vectors.items()
-    )
-    return Medoid(topology_at(best), best + 1, metric, abs(distance), len(running) <= most)
-
-
-def _shares(running: Sequence[float], most: int) -> dict[int, float]:
-    """Every rank with its frequency, or a systematic sample of `most` draws from the ranks."""
-    total = running[-1]
-    if len(running) <= most:
-        return {place: (b - a) / total for place, (a, b) in enumerate(pairwise([0, *running]))}
-    draws = Counter(bisect_left(running, total * (draw + 0.5) / most) for draw in range(most))
-    return {place: count / most for place, count in draws.items()}
-
-
-# Not from the table of all metrics, whose imports would delay every `dedupe`.
-METRIC_OF_VIEW: dict[View, str] = {"rooted": "mu", "semidirected": "edge-mu"}
+    if len(table) == 1:
+        return Medoid(first, 1, metric, 0.0)
+    if len(table.taxon_sets) > 1:
+        return None
+    total = sum(weights)
+    shares = array("d", [weight / total for weight in weights])
+    try:
+        distances = array("d", _core.mean_distances(metric, table.shapes, shares))
+    except LimitError:
+        return None
+    least = min(distances)
+    rank = next(r for r, number in enumerate(order, 1) if distances[number] <= least + _TOLERANCE)
+    return Medoid(table[order[rank - 1]], rank, metric, abs(round(least, 9)))
 
 
 def numbered_vectors(topology: Topology) -> list[Hashable]:

@@ -62,6 +62,7 @@ class Parameters(Analysis, table="topologies.edges"):
     """Lengths, heights and gammas, estimated for each topology from its own samples."""
 
     topologies: list[TopologyParameters]
+    note: str | None = None
 
 
 def parameters(
@@ -81,10 +82,9 @@ def parameters(
         raise UsageError("--top must be at least 1")
     with tallying(sources, options) as tally:
         if topology is None:
-            rows = summarise(tally.count(mixed_taxa)).topologies[:top]
-            return Parameters(
-                **vars(analysis_of(tally)), topologies=list(measured_again(tally, rows))
-            )
+            summary = summarise(tally.count(mixed_taxa))
+            measured = list(measured_again(tally, summary.topologies[:top]))
+            return Parameters(**vars(analysis_of(tally)), topologies=measured, note=summary.note)
         prefix = _key_prefix(topology, tally)
         found = measure(tally, lambda key: key.startswith(prefix))
     if not mixed_taxa:

@@ -1,16 +1,17 @@
 """`dedupe`: from the counts of topologies to their ranking, credible set and medoid."""
 
 from array import array
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Unpack, overload
 
 from phylodb.errors import PhylodbError, UsageError
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.posterior.medoid import Medoid, medoid
 from phylodb.results import AboutTopology, Result
 from phylodb.samples.chains import ChainCounts, pooled_weights, require_samples_left
@@ -34,7 +35,7 @@ class ChainSummary(Result):
 
 @dataclass(frozen=True)
 class Analysis(Result):
-    """What every analysis of samples reports about its input."""
+    """What every analysis of samples reports about its input, and how that was simplified."""
 
     view: View
     form: Form
@@ -42,6 +43,7 @@ class Analysis(Result):
     samples: int
     distinct: int
     chains: list[ChainSummary]
+    simplification: Simplification | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,8 @@ class HybridCount(Result):
 class Summary(Analysis, table="topologies"):
     """The credible set is the first `credible_size` topologies: the fewest that reach `credible`.
 
-    `topologies` holds them all, most frequent first, ties by key.
+    `topologies` holds them all, most frequent first, ties by key. Where none of them stands out,
+    `note` says so.
     """
 
     credible: float
@@ -77,6 +80,7 @@ class Summary(Analysis, table="topologies"):
     hybrids: list[HybridCount]
     medoid: Medoid | None
     topologies: Sequence[TopologyFrequency]
+    note: str | None = None
 
     @property
     def credible_set(self) -> Sequence[TopologyFrequency]:
@@ -128,7 +132,15 @@ def analysis_of(tally: Tally) -> Analysis:
         rows.append(ChainSummary(name, format, length, burnin, sum(counts.values()), len(counts)))
     distinct = len(set[int]().union(*(chain.counts for chain in chains)))
     samples = sum(row.samples for row in rows)
-    return Analysis(settings.view, settings.form, settings.selection.thin, samples, distinct, rows)
+    return Analysis(
+        settings.view,
+        settings.form,
+        settings.selection.thin,
+        samples,
+        distinct,
+        rows,
+        simplification=settings.simplification,
+    )
 
 
 def ranked(weights: Sequence[float], keys: Sequence[str]) -> Sequence[int]:
@@ -162,9 +174,35 @@ def summarise(tally: Tally, credible: float = 0.95) -> Summary:
         credible=credible,
         credible_size=bisect_left(running, total * (credible - 10**-_DECIMALS)) + 1,
         hybrids=_hybrid_counts(hybrids, chains, total),
-        medoid=medoid(lambda place: row(place).topology, running),
+        medoid=medoid(topologies, weights, order),
         topologies=ranking,
+        note=no_leader(ranking) if len(topologies.taxon_sets) == 1 else None,
     )
+
+
+def tied_with(ranking: Sequence[TopologyFrequency], place: int) -> range:
+    """The places of the topologies that are as frequent as the one at `place`."""
+
+    def rarity(row: TopologyFrequency) -> float:
+        return -round(row.frequency, _DECIMALS)
+
+    own = rarity(ranking[place])
+    return range(bisect_left(ranking, own, key=rarity), bisect_right(ranking, own, key=rarity))
+
+
+def no_leader(ranking: Sequence[TopologyFrequency]) -> str | None:
+    """One stands out with a majority, or with a quarter of the weight and twice the next one's."""
+    first, *others = (round(row.frequency, _DECIMALS) for row in ranking[:2])
+    if first > 0.5 or first >= max(0.25, 2 * others[0]):
+        return None
+    tied = len(tied_with(ranking, 0))
+    if tied == 1:
+        reason = f"the most frequent has {first:.2g} of the weight, and the next {others[0]:.2g}"
+    elif tied == len(ranking) and ranking[0].count == 1:
+        reason = "every sample differs, so their order means nothing"
+    else:
+        reason = f"{tied:,} tie for the first place at {first:.2g}, in an order that means nothing"
+    return f"No topology stands out: {reason}. `phylodb consensus` gives one network for them all."
 
 
 def _hybrid_counts(

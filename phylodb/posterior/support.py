@@ -1,17 +1,27 @@
 """How often the samples hold each cluster, hybrid clade and hybridisation."""
 
-from dataclasses import dataclass
-from typing import Unpack
+from dataclasses import dataclass, replace
+from typing import Literal, Unpack, get_args
 
+from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike, network_from
 from phylodb.identifiers import key_in
 from phylodb.network.graph import Network
+from phylodb.posterior.major_support import MajorSupport
+from phylodb.posterior.major_trees import MajorTrees, use_normal_form
 from phylodb.posterior.occurrences import EventCounter, Frequencies, frequencies_in, unordered
 from phylodb.posterior.onto import MappedSupport, mapped_support, require_same_taxa
 from phylodb.posterior.summary import Analysis, analysis_of
 from phylodb.representations.clades import is_trivial, taxa_in
 from phylodb.results import Result
 from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
+
+Clades = Literal["hardwired", "major"]
+
+_SEVERAL_HYBRIDS = (
+    "Samples have several hybrids, and each one changes the hardwired clades around the others. "
+    "`--clades major` looks at one at a time."
+)
 
 
 @dataclass(frozen=True)
@@ -54,27 +64,43 @@ class Hybridisation(Result):
 
 @dataclass(frozen=True)
 class Support(Analysis, table="clusters"):
-    """Most frequent first. A sample counts once, however often it holds a thing."""
+    """Most frequent first. A sample counts once, however often it holds a thing.
+
+    `note` points to the other kind of `clades` where these may mislead.
+    """
 
     taxa: list[str]
     clusters: list[ClusterSupport]
     hybrid_clades: list[CladeSupport]
     hybridisations: list[Hybridisation]
     onto: MappedSupport | None
+    clades: Clades = "hardwired"
+    note: str | None = None
 
 
 def support(
-    sources: Sources, *, onto: NetworkLike | None = None, **options: Unpack[SampleOptions]
+    sources: Sources,
+    *,
+    onto: NetworkLike | None = None,
+    clades: Clades = "hardwired",
+    **options: Unpack[SampleOptions],
 ) -> Support:
     """The frequencies of clusters, hybrid clades and hybridisations, in samples on one set of taxa.
 
     A cluster is the set of taxa below a node. In the semidirected view it is a split: a cluster of
     any rooting against the other taxa. The frequencies are also put on `onto`: a network, or
     the key of a sampled topology.
+
+    With `clades="major"` the clusters are those of the major tree, and a hybridisation is what is
+    left when every other hybrid is reduced to its major edge, with the sisters in either order.
     """
+    require_choice("kind of clades", clades, get_args(Clades))
     key = key_in(onto)
     network = None if onto is None or key else network_from(onto)
     with tallying(sources, options) as tally:
+        if clades == "major":
+            use_normal_form(tally, options)
+            return _major_support(tally, key, network)
         counter = EventCounter(tally)
         for kept in tally.samples(gammas=True, same_taxa=True):
             if network is not None:
@@ -85,15 +111,26 @@ def support(
     return support_in(tally, frequencies_in(tally), counter, network)
 
 
+def _major_support(tally: Tally, key: str | None, onto: Network | None) -> Support:
+    trees = MajorTrees(tally, with_heights=False)
+    for kept in tally.samples(values=True, same_taxa=True):
+        if onto is not None:
+            require_same_taxa(onto, tally.taxa)
+        trees.add(kept)
+    analysis, found, table = analysis_of(tally), MajorSupport(trees), tally.topologies
+    mapped = found.onto_sampled(table[table.with_key(key)]) if key else onto and found.onto(onto)
+    events = [
+        Hybridisation(*row.clades, row.gamma is not None, row.frequency, row.frequency, row.gamma)
+        for row in found.events()
+    ]
+    result = _ranked(analysis, tally.taxa, found.clusters(), found.hybrid_clades(), events)
+    return replace(result, onto=mapped, clades="major")
+
+
 def support_in(
     tally: Tally, frequencies: Frequencies, counter: EventCounter, onto: Network | None = None
 ) -> Support:
     analysis, taxa = analysis_of(tally), tally.taxa
-    clusters = [
-        ClusterSupport(taxa_in(mask, taxa), frequency, is_trivial(mask, len(taxa)))
-        for mask, frequency in frequencies.clusters.items()
-    ]
-    clades = [CladeSupport(taxa_in(m, taxa), f) for m, f in frequencies.hybrid_clades.items()]
     events = [
         Hybridisation(
             taxa_in(clade, taxa),
@@ -106,6 +143,25 @@ def support_in(
         )
         for (clade, major, minor, ordered), sums in counter.events.items()
     ]
+    return replace(
+        _ranked(analysis, taxa, frequencies.clusters, frequencies.hybrid_clades, events),
+        onto=mapped_support(onto, analysis.view, analysis.form, frequencies) if onto else None,
+        note=_SEVERAL_HYBRIDS if max(tally.topologies.hybrids) > 1 else None,
+    )
+
+
+def _ranked(
+    analysis: Analysis,
+    taxa: tuple[str, ...],
+    cluster_frequencies: dict[int, float],
+    clade_frequencies: dict[int, float],
+    events: list[Hybridisation],
+) -> Support:
+    clusters = [
+        ClusterSupport(taxa_in(mask, taxa), frequency, is_trivial(mask, len(taxa)))
+        for mask, frequency in cluster_frequencies.items()
+    ]
+    clades = [CladeSupport(taxa_in(m, taxa), f) for m, f in clade_frequencies.items()]
     events.sort(key=lambda event: (event.major_sister, event.minor_sister, not event.ordered))
     return Support(
         **vars(analysis),
@@ -113,7 +169,7 @@ def support_in(
         clusters=sorted(clusters, key=_most_frequent_first),
         hybrid_clades=sorted(clades, key=_most_frequent_first),
         hybridisations=sorted(events, key=_most_frequent_first),
-        onto=mapped_support(onto, analysis.view, analysis.form, frequencies) if onto else None,
+        onto=None,
     )
 
 

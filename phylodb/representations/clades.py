@@ -16,6 +16,12 @@ def is_trivial(cluster: int, taxa: int) -> bool:
     return cluster.bit_count() in (1, taxa)
 
 
+def smaller_side(side: int, taxa: int) -> int:
+    """A split goes by its smaller side; of equal sides, by the one without the first taxon."""
+    other = ((1 << taxa) - 1) ^ side
+    return side if (side.bit_count(), side & 1) < (other.bit_count(), other & 1) else other
+
+
 class Clades:
     """In the semidirected view nothing here depends on the rooting that the topology is held in.
 
@@ -33,7 +39,6 @@ class Clades:
             for child in children[node]:
                 mask |= below[child]
             below.append(mask)
-        self._everything = (1 << len(bit)) - 1
         self._rootable = topology.root_of if topology.view == "semidirected" else {}
         self.behind: dict[int, int] = {}
         for node in sorted(self._rootable, reverse=True):
@@ -88,6 +93,4 @@ class Clades:
         ]
 
     def _split(self, side: int) -> int:
-        """A split goes by its smaller side; of equal sides, by the one without the first taxon."""
-        other = self._everything ^ side
-        return side if (side.bit_count(), side & 1) < (other.bit_count(), other & 1) else other
+        return smaller_side(side, len(self.topology.taxa))

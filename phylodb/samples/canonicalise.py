@@ -10,6 +10,7 @@ from phylodb.errors import ParseError, warn
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
 from phylodb.samples.values import Values
@@ -44,6 +45,7 @@ class Task(NamedTuple):
     form: Form
     both_views: bool = False
     values_in: View | None = None
+    simplification: Simplification | None = None
 
 
 def canonicalise_texts(
@@ -51,7 +53,12 @@ def canonicalise_texts(
 ) -> tuple[Found, list[int], Values | None, dict[int, ParseError]]:
     """The distinct samples, described; each good text's place among them; their values; faults."""
     index, taxa, rooted, semidirected, values, errors = _core.identify(
-        task.texts, dict(task.names), task.form, task.both_views, task.values_in
+        task.texts,
+        dict(task.names),
+        task.form,
+        task.both_views,
+        task.values_in,
+        task.simplification,
     )
     faults = {
         place: error if isinstance(error, ParseError) else ParseError(str(error))
@@ -81,6 +88,7 @@ def canonicalise(
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
     values: bool = False,
+    simplification: Simplification | None = None,
 ) -> Iterator[Batch[Identities]]:
     """The topology of every record, in order. A batch may list one topology more than once.
 
@@ -97,6 +105,7 @@ def canonicalise(
         progress=progress,
         both_views=view == "semidirected",
         values_in=view if values else None,
+        simplification=simplification,
     )
 
 
@@ -111,6 +120,7 @@ def canonicalise_with(
     progress: Progress | None = None,
     both_views: bool = True,
     values_in: View | None = None,
+    simplification: Simplification | None = None,
 ) -> Iterator[Batch[Found]]:
     """As `canonicalise`; the workers turn each batch's distinct topologies into what is wanted."""
     sent: deque[list[Record]] = deque()
@@ -119,7 +129,7 @@ def canonicalise_with(
         for records in _batches(chain.records()):
             sent.append(records)
             texts = ["" if r.problem else r.newick or r.text for r in records]
-            yield Task(texts, chain.names, form, both_views, values_in)
+            yield Task(texts, chain.names, form, both_views, values_in, simplification)
 
     for found, index, values, faults in workers.map(partial(canonicalise_texts, describe), tasks()):
         records = sent.popleft()

@@ -4,16 +4,21 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
-from typing import NamedTuple, TypedDict, overload
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from typing import NamedTuple, overload
 
 from phylodb import _core
 from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, require_choice
 from phylodb.formats import reading
 from phylodb.formats.records import Chain, Record
+from phylodb.formats.simplify_options import SimplifyOptions, chosen_simplification, require_options
+from phylodb.formats.taxon_lists import require_known
 from phylodb.formats.taxon_names import TaxonMap, warn_of_similar_names
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, chosen_form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology, keys_of
 from phylodb.parallel.workers import Workers
 from phylodb.samples.canonicalise import Identities, Progress, canonicalise
@@ -53,6 +58,7 @@ class Settings:
     selection: Selection
     skip_invalid: bool = False
     progress: Progress | None = None
+    simplification: Simplification | None = None
 
 
 class Kept(NamedTuple):
@@ -72,7 +78,7 @@ class TopologyTable(Sequence[Topology]):
         self._view = view
         self._numbers: dict[tuple[str, ...], dict[bytes, int]] = {}
         self._taxa: list[tuple[str, ...]] = []
-        self._shapes: list[bytes] = []
+        self.shapes: list[bytes] = []
         self.keys: list[str] = []
         self.hybrids: list[int] = []
 
@@ -82,7 +88,7 @@ class TopologyTable(Sequence[Topology]):
 
     def numbers(self, found: Identities, index: list[int]) -> list[int]:
         """The number of the topology at each of these places in a batch."""
-        shapes, known = found.shapes(self._view), len(self._shapes)
+        shapes, known = found.shapes(self._view), len(self.shapes)
         number_at = dict.fromkeys(index, 0)
         taxa: tuple[str, ...] | None = None
         for place in number_at:
@@ -90,11 +96,11 @@ class TopologyTable(Sequence[Topology]):
                 taxa = found.taxa[place]
                 of_shape = self._numbers.setdefault(taxa, {})
                 shared = self._taxa[next(iter(of_shape.values()))] if of_shape else taxa
-            number_at[place] = number = of_shape.setdefault(shapes[place], len(self._shapes))
-            if number == len(self._shapes):
+            number_at[place] = number = of_shape.setdefault(shapes[place], len(self.shapes))
+            if number == len(self.shapes):
                 self._taxa.append(shared)
-                self._shapes.append(shapes[place])
-        if new := self._shapes[known:]:
+                self.shapes.append(shapes[place])
+        if new := self.shapes[known:]:
             self.keys += keys_of(self._view, self._taxa[known:], new)
             self.hybrids += _core.hybrid_counts(new)
         return list(map(number_at.__getitem__, index))
@@ -110,7 +116,7 @@ class TopologyTable(Sequence[Topology]):
         self.keys += keys
         self.hybrids += hybrids
         self._taxa += taxa
-        self._shapes += shapes
+        self.shapes += shapes
         self._numbers = {own: {} for own in taxa} | self._numbers
 
     def with_key(self, prefix: str) -> int:
@@ -127,7 +133,7 @@ class TopologyTable(Sequence[Topology]):
         return self._taxa[number]
 
     def __len__(self) -> int:
-        return len(self._shapes)
+        return len(self.shapes)
 
     @overload
     def __getitem__(self, number: int) -> Topology: ...
@@ -136,7 +142,7 @@ class TopologyTable(Sequence[Topology]):
     def __getitem__(self, number: int | slice) -> Topology | list[Topology]:
         if isinstance(number, slice):
             return [self[each] for each in range(len(self))[number]]
-        return Topology(self._view, self._taxa[number], self._shapes[number])
+        return Topology(self._view, self._taxa[number], self.shapes[number])
 
 
 class Tally:
@@ -158,7 +164,7 @@ class Tally:
         warn_of_similar_names(set[str]().union(*self.topologies.taxon_sets))
 
     def count(self, mixed_taxa: bool) -> "Tally":
-        if counted := self.source.counted(self.settings):
+        if not self.settings.simplification and (counted := self.source.counted(self.settings)):
             self.topologies, self.chains = counted
         else:
             deque(self.samples(), maxlen=0)
@@ -192,6 +198,7 @@ class Tally:
             skip_invalid=settings.skip_invalid,
             progress=settings.progress,
             values=gammas or values,
+            simplification=settings.simplification,
         ):
             part = slice(max(start - seen, (start - seen) % thin), None, thin)
             seen += len(batch.index)
@@ -216,7 +223,14 @@ class Tally:
         if not settings.skip_invalid:
             return sum(1 for _ in chain.records())
         with already_warned():
-            batches = canonicalise(chain, "rooted", settings.form, self.workers, skip_invalid=True)
+            batches = canonicalise(
+                chain,
+                "rooted",
+                settings.form,
+                self.workers,
+                skip_invalid=True,
+                simplification=settings.simplification,
+            )
             return sum(len(batch.index) for batch in batches)
 
     def _taxa_differ(self, chain: Chain) -> str:
@@ -224,7 +238,8 @@ class Tally:
         differences = taxon_differences(*self.topologies.taxon_sets[:2])
         return (
             f"the samples are on different taxa: beside the first of {first}, "
-            f"one of {chain.name} {differences}; --taxon-map renames taxa"
+            f"one of {chain.name} {differences}; "
+            "--restrict keeps the taxa that they share, and --taxon-map renames taxa"
         )
 
 
@@ -233,7 +248,7 @@ def already_warned() -> AbstractContextManager[None]:
     return warnings.catch_warnings(action="ignore", category=PhylodbWarning)
 
 
-class SampleOptions(TypedDict, total=False):
+class SampleOptions(SimplifyOptions, total=False):
     """The keyword options of every analysis of samples. Each is the flag of the same name.
 
     `progress` is called with the number of samples just read.
@@ -254,8 +269,8 @@ class SampleOptions(TypedDict, total=False):
 
 @contextmanager
 def tallying(sources: Sources, options: SampleOptions) -> Iterator[Tally]:
-    if unknown := options.keys() - SampleOptions.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    require_options(options, SampleOptions)
+    simplification = chosen_simplification(options)
     selection = Selection(options.get("burnin"), options.get("thin", 1))
     workers = Workers(options.get("jobs"), options.get("scheduler"))
     source = _opened(sources, options)
@@ -263,8 +278,32 @@ def tallying(sources: Sources, options: SampleOptions) -> Iterator[Tally]:
     require_choice("view", view, VIEWS)
     form = chosen_form(options.get("pop_bubbles", False), options.get("as_written", False), form)
     skip_invalid, progress = options.get("skip_invalid", False), options.get("progress")
+    if simplification and form == "as-written":
+        form = "normal"
+    settings = Settings(view, form, selection, skip_invalid, progress, simplification)
     with workers:
-        yield Tally(source, Settings(view, form, selection, skip_invalid, progress), workers)
+        if simplification:
+            require_named_taxa(source.chains, simplification)
+        yield Tally(source, settings, workers)
+
+
+def require_named_taxa(chains: Sequence[Chain], simplification: Simplification) -> None:
+    """Some sample must have each. The first of each chain nearly always settle that."""
+    named, seen = set(simplification.named_taxa), set[str]()
+    firsts = [replace(chain, records=partial(_first_record, chain)) for chain in chains]
+    with already_warned():
+        for chain in (*firsts, *chains) if named else ():
+            for batch in canonicalise(chain, "rooted", "normal", Workers(1), skip_invalid=True):
+                seen.update(*set(batch.topologies.taxa))
+                if named <= seen:
+                    return
+    # Without a valid sample, reading gives the better error.
+    if seen:
+        require_known(named, seen)
+
+
+def _first_record(chain: Chain) -> Iterator[Record]:
+    return islice(chain.records(), 1)
 
 
 def _opened(sources: Sources, options: SampleOptions) -> SampleSource:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from phylodb.errors import require_choice
+from phylodb.formats.simplify_options import SimplifyOptions, require_options
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import chosen_form
 from phylodb.samples.chains import Selection
@@ -19,10 +20,11 @@ from phylodb.store.postgres.transactions import Transactions
 if TYPE_CHECKING:
     from phylodb.formats.reading import NetworkLike
     from phylodb.formats.writing import Weighted
+    from phylodb.posterior.consensus.results import Consensus, Method
     from phylodb.posterior.convergence import Diagnosis
     from phylodb.posterior.parameters import Parameters
     from phylodb.posterior.summary import Summary
-    from phylodb.posterior.support import Support
+    from phylodb.posterior.support import Clades, Support
     from phylodb.samples.stream import SampleOptions, SampleSource
     from phylodb.store.collections.export import Sample
 
@@ -62,21 +64,44 @@ class Analyses(Transactions):
         as_written: bool = False,
         credible: float = 0.95,
         mixed_taxa: bool = False,
+        **simplifying: Unpack[SimplifyOptions],
     ) -> "Summary":
         """As `dedupe`, counted by PostgreSQL. Another form than the collection's takes longer."""
         from phylodb.posterior.summary import dedupe
 
         forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
         options: SampleOptions = {"burnin": burnin, "thin": thin, "view": view, **forms}
+        require_options(simplifying, SimplifyOptions)
+        options.update(simplifying)
         return dedupe(self.source(name), credible=credible, mixed_taxa=mixed_taxa, **options)
 
     def support(
-        self, name: str, *, onto: "NetworkLike | None" = None, **options: Unpack["SampleOptions"]
+        self,
+        name: str,
+        *,
+        onto: "NetworkLike | None" = None,
+        clades: "Clades" = "hardwired",
+        **options: Unpack["SampleOptions"],
     ) -> "Support":
         """As `phylodb.support`, for a collection."""
         from phylodb.posterior.support import support
 
-        return support(self.source(name), onto=onto, **options)
+        return support(self.source(name), onto=onto, clades=clades, **options)
+
+    def consensus(
+        self,
+        name: str,
+        *,
+        method: "Method" = "backbone",
+        threshold: float = 0.5,
+        hybrids: int | None = None,
+        **options: Unpack["SampleOptions"],
+    ) -> "Consensus":
+        """As `phylodb.consensus`, for a collection."""
+        from phylodb.posterior.consensus.api import consensus
+
+        chains = self.source(name)
+        return consensus(chains, method=method, threshold=threshold, hybrids=hybrids, **options)
 
     def diagnose(self, name: str, **options: Unpack["SampleOptions"]) -> "Diagnosis":
         """As `phylodb.diagnose`, for a collection."""

@@ -27,7 +27,7 @@ RUN = f"{FIRST}\n{SECOND}\n{THIRD}\n{FIRST.replace(':2', ':4')}\n"
 # For each command that writes: a line on which it succeeds. Those with None change the database.
 LINES = {
     **dict.fromkeys(["dedupe", "summary", "support", "parameters", "diagnose"], "run.nwk"),
-    **dict.fromkeys(["describe", "matrix", "convert", "near", "report"], "run.nwk"),
+    **dict.fromkeys(["describe", "matrix", "convert", "near", "report", "consensus"], "run.nwk"),
     **dict.fromkeys(["find", "draw", "partners", "reduce"], "one.nwk"),
     **dict.fromkeys(["align", "distance", "indistinguishable"], "one.nwk one.nwk"),
     **dict.fromkeys(["export", "list", "collections show", "collections samples"], "stored"),
@@ -43,7 +43,7 @@ LINES = {
     "db dump": "",
 }
 WRITE_NETWORKS = {"dedupe", "summary", "convert", "export", "reroot", "partners", "generate"}
-WRITE_NETWORKS |= {"rebuild", "expand"}
+WRITE_NETWORKS |= {"rebuild", "expand", "consensus"}
 
 
 def flags_of(command):

@@ -9,8 +9,9 @@ from phylodb.errors import NetworkError
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.graph import VIEWS, Edge
 from phylodb.network.interchange import from_networkx, to_networkx
-from phylodb.network.normal import FORMS, normalised, restricted
+from phylodb.network.normal import FORMS, normalised
 from phylodb.network.semidirected import mixed_network, rerooted, root_places, rooted_partners
+from phylodb.network.simplify import restricted
 from phylodb.network.topology import topology_of
 from tests.networks import general_networks, random_networks, shuffled, with_values
 from tests.reference import classes, identity

@@ -10,7 +10,6 @@ from pytest import approx
 import phylodb
 from phylodb.compare.metrics import METRICS, distances_from
 from phylodb.network.topology import topology_of
-from phylodb.posterior import medoid
 from phylodb.samples import canonicalise
 from phylodb.samples.chains import Selection
 from tests.networks import PAIRS, random_network, shuffled
@@ -152,12 +151,41 @@ def test_the_medoid_has_the_least_mean_distance(view, metric):
         assert found.mean_distance == approx(means[found.topology]) == min(means.values())
 
 
-def test_among_many_topologies_the_medoid_is_estimated(monkeypatch):
-    monkeypatch.setattr(medoid, "MOST_COMPARED", 10)
+def test_the_medoid_is_exact_among_many_topologies():
     rng = Random(3)
-    common = random_network(rng, 8, 1)
-    found = phylodb.dedupe([common] * 30 + [random_network(rng, 8, 1) for _ in range(20)]).medoid
-    assert (found.topology, found.exact) == (topology_of(common), False)
+    samples = [random_network(rng, 7, 1) for _ in range(1200)]
+    summary = phylodb.dedupe(samples)
+    means = phylodb.matrix(samples).distances.mean(axis=1)
+    assert summary.distinct > 1000
+    assert (summary.medoid.mean_distance, summary.medoid.exact) == (approx(means.min()), True)
+
+
+def test_the_medoid_tells_apart_path_counts_that_are_equal_modulo_2_to_the_64():
+    def below_bubbles(text):
+        for number in range(1, 67):
+            text = f"(({text})#H{number},#H{number})"
+        return text
+
+    trees = ["(a,b)", "(a,b)", "(a,c)", "(b,c)"]
+    samples = [f"({below_bubbles(t)},{({*'abc'} - {*t}).pop()});" for t in trees]
+    means = phylodb.matrix(samples).distances.mean(axis=1)
+    assert phylodb.dedupe(samples).medoid.mean_distance == approx(means.min())
+
+
+@pytest.mark.parametrize(
+    ("counts", "reason"),
+    [
+        ((6, 4, 1), None),
+        ((4, 2, 2), None),
+        ((5, 3, 3), "the most frequent has 0.45 of the weight, and the next 0.27"),
+        ((3, 3, 0), "2 tie for the first place at 0.5"),
+        ((1, 1, 1), "every sample differs"),
+    ],
+)
+def test_where_no_topology_stands_out_the_results_point_to_the_consensus(counts, reason):
+    samples = [tree for tree, count in zip((AB, AC, BC), counts) for _ in range(count)]
+    for note in phylodb.dedupe(samples).note, phylodb.parameters(samples).note:
+        assert note is None if reason is None else reason in note and "phylodb consensus" in note
 
 
 def test_results_do_not_depend_on_the_workers(examples, monkeypatch):

@@ -1,7 +1,7 @@
 """Comparison on shared taxa, one pair at a time (Maxfield, Xu and Ané 2025, section VI)."""
 
 from phylodb.compare.metrics import distances_from
-from phylodb.network.normal import restricted
+from phylodb.network.simplify import restricted
 from phylodb.network.topology import topology_of
 
 

@@ -23,9 +23,11 @@ def parse_newick(text: str) -> Network:
     no gamma field takes it from `[&gamma=...]`, else from the other edges. Underscores stay
     underscores, and blanks inside an unquoted name stay blanks.
     """
-    names, edges, root_length, root_comments, tags = _core.parse(text)
+    names, edges, root_length, root_comments, tags, defining = _core.parse(text)
     view = stated_view(text) or "rooted"
-    return Network(names, tuple(map(Edge._make, edges)), view, root_length, root_comments, tags)
+    return Network(
+        names, tuple(map(Edge._make, edges)), view, root_length, root_comments, tags, defining
+    )
 
 
 def stated_view(text: str) -> View | None:

@@ -1,0 +1,1 @@
+"""One network for many samples: docs/consensus.md."""

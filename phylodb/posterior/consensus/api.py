@@ -1,0 +1,119 @@
+"""`consensus`: one network that summarises many samples."""
+
+from dataclasses import replace
+from typing import Literal, Unpack, get_args
+
+import numpy as np
+
+from phylodb.errors import UsageError, require_choice
+from phylodb.network.graph import Network
+from phylodb.network.topology import Topology
+from phylodb.posterior.consensus.annotation import Annotation
+from phylodb.posterior.consensus.backbone import Unplaced, backbone
+from phylodb.posterior.consensus.cautions import cautions
+from phylodb.posterior.consensus.evidence import Evidence, most_frequent_first
+from phylodb.posterior.consensus.median import likely_majors, medians
+from phylodb.posterior.consensus.results import Consensus, MedianNetwork, Method
+from phylodb.posterior.consensus.sampled import Sampled
+from phylodb.posterior.major_trees import DECIMALS, Majors, MajorTrees, use_normal_form
+from phylodb.posterior.summary import analysis_of
+from phylodb.samples.stream import SampleOptions, Sources, tallying
+
+
+def consensus(
+    sources: Sources,
+    *,
+    method: Method = "backbone",
+    threshold: float = 0.5,
+    hybrids: int | None = None,
+    **options: Unpack[SampleOptions],
+) -> Consensus:
+    """One network for `sources`, samples on one set of taxa, even if no two of them are alike.
+
+    The `method` `backbone` gives the topology of more than half the weight, if there is one.
+    Otherwise it gives the greedy consensus of the major trees, with a reticulation for each hybrid
+    clade whose frequency reaches `threshold`, or for the `hybrids` most frequent ones, from its
+    most frequent donor. `median` searches for the network of least mean distance to the samples,
+    among those with each number of hybrids, or with `hybrids` of them.
+    """
+    require_choice("method", method, get_args(Method))
+    if not 0 < threshold <= 1:
+        raise UsageError(f"--threshold is a frequency above 0, such as 0.5, not {threshold:g}")
+    if hybrids is not None and hybrids < 0:
+        raise UsageError("--hybrids must be 0 or more")
+    if threshold != 0.5 and (method == "median" or hybrids is not None):
+        raise UsageError("--threshold goes with neither --hybrids nor --method median")
+    with tallying(sources, options) as tally:
+        use_normal_form(tally, options)
+        trees = MajorTrees(tally)
+        for kept in tally.samples(values=True, same_taxa=True):
+            trees.add(kept)
+    analysis_of(tally)  # Refuses samples without weight.
+    if method == "median":
+        return _median(trees, hybrids)
+    return backbone_consensus(trees, threshold, hybrids)
+
+
+def backbone_consensus(
+    trees: MajorTrees, threshold: float = 0.5, hybrids: int | None = None
+) -> Consensus:
+    weights = np.bincount(trees.patterns["topology"], trees.patterns["weight"])
+    leader = trees.tally.topologies[int(weights.argmax())]
+    sampled = Sampled(trees, leader)
+    if sampled.frequency > 0.5 and hybrids in (None, len(leader.hybrid_nodes)):
+        result = _described(trees, leader, sampled.majors(), "majority topology", [])
+    else:
+        topology, majors, unplaced = backbone(trees, threshold, hybrids)
+        result = _described(trees, topology, majors, "greedy consensus", unplaced)
+    return replace(result, notes=list(cautions(result, hybrids)))
+
+
+def _median(trees: MajorTrees, hybrids: int | None) -> Consensus:
+    results, rows = [], []
+    for topology, distance, settled in medians(trees, hybrids):
+        result = _described(trees, topology, likely_majors(trees, topology), "local search", [])
+        results.append(result)
+        rows.append(
+            MedianNetwork(
+                result.hybrids, distance, settled, result.key, result.frequency, result.network
+            )
+        )
+    best = min(range(len(rows)), key=lambda place: rows[place].mean_distance)
+    result = replace(results[best], medians=rows)
+    return replace(result, notes=list(cautions(result, hybrids)))
+
+
+def _described(
+    trees: MajorTrees,
+    topology: Topology,
+    majors: Majors,
+    basis: Literal["majority topology", "greedy consensus", "local search"],
+    unplaced: list[Unplaced],
+) -> Consensus:
+    evidence, sampled = Evidence(trees, topology, majors), Sampled(trees, topology)
+    method: Method = "median" if basis == "local search" else "backbone"
+    notes = [f"method={method}", f'key="{topology.key}"', f"frequency={sampled.frequency:.10g}"]
+    network = Annotation(evidence, sampled).network(notes)
+    sizes = np.array(trees.tally.topologies.hybrids)[trees.patterns["topology"]]
+    return Consensus(
+        **vars(analysis_of(trees.tally)),
+        method=method,
+        basis=basis,
+        major_edges=trees.major_edges,
+        key=topology.key,
+        newick=without_annotations(network).newick,
+        network=network,
+        frequency=sampled.frequency,
+        hybrids=len(topology.hybrid_nodes),
+        mean_hybrids=round(float(sizes @ trees.patterns["weight"]) / trees.total_weight, DECIMALS),
+        clades=evidence.clades(),
+        hybridisations=most_frequent_first(evidence.hybridisations),
+        alternatives=evidence.alternatives(unplaced),
+        medians=[],
+        notes=[],
+    )
+
+
+def without_annotations(network: Network) -> Network:
+    edges = tuple(edge._replace(comments="") for edge in network.edges)
+    return replace(network, edges=edges, root_comments="")
