@@ -42,6 +42,11 @@ class Workers:
     def started(self) -> bool:
         return self._pool is not None
 
+    @property
+    def local(self) -> "Workers":
+        """For tasks whose data is not worth sending to a cluster."""
+        return Workers(1) if self._scheduler else self
+
     def map(
         self,
         function: Callable[[Task], Result],

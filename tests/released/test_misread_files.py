@@ -15,7 +15,6 @@ MISREAD = {
     "revbayes": "revbayes-two-runs.trees",
     "heated": "phylonet-heated-chains.out",
     "gamma-heading": "edges-gamma-heading.csv",
-    "first-row": "edges-odd-first-row.txt",
 }
 
 

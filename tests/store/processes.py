@@ -57,8 +57,8 @@ def on_storing(db, position, statement):
         f"""
         CREATE OR REPLACE FUNCTION trap() RETURNS trigger LANGUAGE plpgsql
             AS $$ BEGIN {statement}; RETURN NEW; END $$;
-        CREATE OR REPLACE TRIGGER trap BEFORE INSERT ON sample
-            FOR EACH ROW WHEN (NEW.position = {position}) EXECUTE FUNCTION trap()
+        CREATE OR REPLACE TRIGGER trap BEFORE INSERT ON sample_block
+            FOR EACH ROW WHEN (NEW.position + NEW.samples > {position}) EXECUTE FUNCTION trap()
         """,
     )
 

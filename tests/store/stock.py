@@ -4,6 +4,7 @@ import json
 import random
 
 from phylodb.results import as_json
+from phylodb.store.tables.blocks import read_blocks, rewrite_block
 from tests.networks import random_network, with_values
 
 AWKWARD = "O'Brien\"; DROP TABLE sample; -- %s :x \\N \t\x1b[2J\u2028\n犬🧬"
@@ -83,3 +84,12 @@ def execute(db, statement):
     """Changes the database behind phylodb's back."""
     with db.server.engine.begin() as connection:
         return connection.exec_driver_sql(statement.replace("%", "%%")).rowcount
+
+
+def change_sample(db, column, change, position=70):
+    """Changes a packed column of the first chain's sample, and leaves its checksum as it was."""
+    with db.writing() as connection:
+        (block,) = read_blocks(connection, 1, start=position, stop=position + 1)
+        strings = block.strings(column)
+        strings[position - block.position] = change(strings[position - block.position])
+        rewrite_block(connection, 1, block.with_strings(**{column: strings}))

@@ -1,43 +1,41 @@
 """`db reindex` and `db gc`. Both take their turn among the writers, and never touch a text."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection, Row, delete, except_, exists, func, select
 
-from phylodb.formats.newick.parser import parse_newick
-from phylodb.network.graph import VIEWS
-from phylodb.network.topology import topology_of
 from phylodb.parallel.workers import Workers
-from phylodb.samples.canonicalise import Progress
+from phylodb.samples.canonicalise import Progress, canonicalise_texts
 from phylodb.store.admin.archive import archive_faults, reindex_archive
 from phylodb.store.admin.recompute import (
-    StoredSample,
     chains_with_collections,
     changed_taxon_sets,
     sample_faults,
+    samples_in,
+    task_for,
     topology_faults,
 )
 from phylodb.store.admin.status import count_topologies
+from phylodb.store.admin.upgrade import derive_gammas
 from phylodb.store.admin.verify import about_sample, record_faults
 from phylodb.store.index import segments
 from phylodb.store.index.membership import rebuild_membership
 from phylodb.store.postgres import bulk
 from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.tables.archive import ENTRY_TOPOLOGY
-from phylodb.store.tables.schema import SAMPLE_TOPOLOGY, tally, taxon_set, topology
+from phylodb.store.tables.blocks import Block, rewrite_block
+from phylodb.store.tables.samples import ID_COLUMNS, as_found
+from phylodb.store.tables.schema import sample_block, tally_block, taxon_set, topology
 from phylodb.store.tables.tallies import recount
 from phylodb.store.tables.topologies import store_topologies
 
-_SAMPLES_AT_ONCE = 500
-_REPOINT = """
-    UPDATE sample SET rooted_id = rooted, semidirected_id = semidirected
-    FROM unnest(%s::bigint[], %s::bigint[], %s::bigint[]) AS mended (place, rooted, semidirected)
-    WHERE chain_id = %s AND position = place RETURNING 1
-"""
 # By the samples and entries themselves: a wrong tally must not cost a topology.
-_USES = (*SAMPLE_TOPOLOGY.values(), *ENTRY_TOPOLOGY.values())
+_USES = (
+    *(func.unnest(sample_block.c[ids]) for ids in ID_COLUMNS.values()),
+    *ENTRY_TOPOLOGY.values(),
+)
 _UNUSED = except_(select(topology.c.id), *map(select, _USES))
 
 
@@ -62,19 +60,18 @@ def reindex(database: Transactions, jobs: int | None, progress: Progress | None)
     with Workers(jobs) as workers, database.writing() as connection:
         topologies = _drop_wrong_topologies(connection, workers)
         samples, unrepaired = 0, list(record_faults(connection))
-        connection.execute(delete(tally))
+        connection.execute(delete(tally_block))
         for chain in chains_with_collections(connection):
-            pending: list[StoredSample] = []
+            mended = None
             for fault in sample_faults(connection, chain, workers, progress):
-                if fault.derived is None:
+                if fault.block is None:
                     unrepaired.append(about_sample(chain, fault))
                     continue
-                pending.append(fault.derived)
-                if len(pending) == _SAMPLES_AT_ONCE:
-                    samples += _repoint(connection, chain, pending)
-                    pending = []
-            samples += _repoint(connection, chain, pending)
+                samples += 1
+                if fault.block is not mended:
+                    _derive_again(connection, chain, mended := fault.block)
             recount(connection, chain.id)
+        derive_gammas(connection, workers)
         reindex_archive(connection)
         unrepaired += archive_faults(connection)
         rebuild_membership(connection)
@@ -92,12 +89,17 @@ def _drop_wrong_topologies(connection: Connection, workers: Workers) -> int:
     return len(bulk.fetch(connection, statement, wrong))
 
 
-def _repoint(connection: Connection, chain: Row[Any], samples: Sequence[StoredSample]) -> int:
-    networks = (parse_newick(each.newick or each.text).renamed(chain.names) for each in samples)
-    topologies = [topology_of(network, view, chain.form) for network in networks for view in VIEWS]
-    ids = store_topologies(connection, topologies)
-    columns = [each.position for each in samples], ids[::2], ids[1::2]
-    return len(bulk.fetch(connection, _REPOINT, *map(bulk.array, columns), chain.id))
+def _derive_again(connection: Connection, chain: Row[Any], block: Block) -> None:
+    """A sample that was changed keeps its topologies. `derive_gammas` does the rest."""
+    samples = [sample for sample in samples_in(connection, block) if sample.intact]
+    task = task_for(chain, [sample.newick or sample.text for sample in samples])
+    found, index, _, unreadable = canonicalise_texts(as_found, task)
+    places = [s.position - block.position for n, s in enumerate(samples) if n not in unreadable]
+    for view, column in ID_COLUMNS.items():
+        ids = block.numbers(column)
+        ids[places] = np.array(store_topologies(connection, found.in_view(view)))[index]
+        block = block.with_numbers(**{column: ids})
+    rewrite_block(connection, chain.id, block._replace(columns=block.columns | {"gammas": None}))
 
 
 def count_garbage(database: Transactions) -> GcResult:

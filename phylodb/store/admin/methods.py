@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 class Admin(Transactions):
     """Each method imports its module when called. `progress` is told of samples done."""
 
+    def upgrade(self) -> str:
+        """Bring the schema up to this release's revision, which is returned."""
+        from phylodb.store.admin.upgrade import upgrade
+
+        return upgrade(self)
+
     def status(self) -> "DatabaseStatus":
         """Where the database is, its versions and size, and how much it holds."""
         from phylodb.store.admin.status import status

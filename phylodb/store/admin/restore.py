@@ -30,19 +30,18 @@ from phylodb.store.admin.recompute import StoredSample
 from phylodb.store.admin.status import count_contents
 from phylodb.store.index.membership import rebuild_membership
 from phylodb.store.index.segments import catch_up
-from phylodb.store.postgres import bulk
 from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.tables import schema
 from phylodb.store.tables.archive import ARCHIVE_TABLES
-from phylodb.store.tables.samples import store_samples
+from phylodb.store.tables.blocks import read_blocks
+from phylodb.store.tables.samples import ID_COLUMNS, keys_in, store_samples
 from phylodb.store.tables.tallies import recount
 from phylodb.store.tables.topologies import TopologyWriter
 
 _END = object()
-_KEYS = """
-    SELECT (SELECT encode(uuid_send(key), 'hex') FROM topology WHERE id = rooted_id)
-        || (SELECT encode(uuid_send(key), 'hex') FROM topology WHERE id = semidirected_id)
-    FROM sample WHERE chain_id = %s ORDER BY position
+_SET_CHECKSUM = """
+    UPDATE sample_block SET checksums[:place - position + 1] = :checksum
+    WHERE chain_id = :chain AND :place - position BETWEEN 0 AND samples - 1
 """
 
 
@@ -95,7 +94,7 @@ def _opened(file: str) -> AbstractContextManager[IO[bytes]]:
 
 
 def _require_empty(connection: Connection, location: str) -> None:
-    for table in (schema.collection, schema.sample, *ARCHIVE_TABLES):
+    for table in (schema.collection, schema.sample_block, *ARCHIVE_TABLES):
         if connection.scalar(select(exists().select_from(table))):
             raise ConflictError(
                 f"{location} holds data, and a dump is restored only into an empty database; "
@@ -179,16 +178,16 @@ class _Restorer:
             self._connection,
             row.id,
             chain,
-            collection.form,
+            collection,
             self._workers,
-            writer=self._writer,
+            self._writer,
             progress=self._progress,
         )
         recount(self._connection, row.id)
         # With its old checksum a changed sample stays visible to `db verify`.
         for position, checksum in changed.items():
-            sample = update(schema.sample).filter_by(chain_id=row.id, position=position)
-            self._connection.execute(sample.values(checksum=checksum))
+            values = {"chain": row.id, "place": position, "checksum": checksum}
+            self._connection.execute(text(_SET_CHECKSUM), values)
         if count != row.samples:
             self._connection.execute(
                 update(schema.chain).filter_by(id=row.id).values(samples=count)
@@ -214,6 +213,7 @@ class _Restorer:
 
     def _digest_of_keys(self, chain_id: int) -> bytes:
         digest = sha256()
-        for rows in bulk.stream(self._connection, _KEYS, chain_id):
-            digest.update("".join(keys for (keys,) in rows).encode())
+        for block in read_blocks(self._connection, chain_id, list(ID_COLUMNS.values())):
+            pairs = keys_in(self._connection, block)
+            digest.update("".join(f"{rooted}{other}" for rooted, other in pairs).encode())
         return digest.digest()

@@ -28,7 +28,7 @@ from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.tables.tallies import tally_faults
 
 _STRAY_SAMPLES = """
-    SELECT chain_id, count(*) FROM sample
+    SELECT chain_id, sum(samples) FROM sample_block
     WHERE NOT EXISTS (SELECT FROM chain WHERE id = chain_id) GROUP BY 1 ORDER BY 1
 """
 _IMPOSSIBLE_IMPORTS = """

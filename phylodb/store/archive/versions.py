@@ -89,8 +89,8 @@ def store_versions(
 def derived_columns(connection: Connection, versions: Sequence[Version]) -> list[Row]:
     """Stores the versions' topologies where they are new."""
     topologies = [version.submission.topologies[view] for version in versions for view in VIEWS]
-    rows, writer = topology_rows(topologies), TopologyWriter(connection)
-    ids = iter(writer.ids([row.key for row in rows], {row.key: row for row in rows}.__getitem__))
+    writer = TopologyWriter(connection)
+    ids = iter(writer.ids(topology_rows(topologies)))
     catch_up(connection, groups=writer.groups)
     return [
         {ENTRY_TOPOLOGY[view].name: next(ids) for view in VIEWS}

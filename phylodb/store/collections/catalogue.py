@@ -15,7 +15,7 @@ from phylodb.network.graph import View, taxon_name
 from phylodb.network.normal import Form
 from phylodb.results import Result
 from phylodb.store.index import membership
-from phylodb.store.tables.schema import chain, chain_import, collection, sample, tally
+from phylodb.store.tables.schema import chain, chain_import, collection, sample_block, tally_block
 
 _LONGEST_NAME = 200
 
@@ -171,7 +171,7 @@ def remove_chain(
 
 
 def _delete_chains(connection: Connection, chain_ids: list[int]) -> None:
-    for table in (sample, tally):
+    for table in (sample_block, tally_block):
         connection.execute(delete(table).where(table.c.chain_id == func.any(chain_ids)))
     connection.execute(delete(chain).where(chain.c.id == func.any(chain_ids)))
 

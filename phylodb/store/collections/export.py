@@ -14,14 +14,8 @@ from phylodb.results import Result
 from phylodb.samples.chains import Selection, require_samples_left
 from phylodb.store.collections.catalogue import chain_rows, collection_row
 from phylodb.store.collections.stream import Reading, stored_chain
-from phylodb.store.postgres import bulk
-from phylodb.store.tables.samples import stored_records
-
-_KEYS = """
-    SELECT (SELECT uuid_send(key) FROM topology WHERE id = rooted_id),
-        (SELECT uuid_send(key) FROM topology WHERE id = semidirected_id)
-    FROM sample WHERE chain_id = %s ORDER BY position
-"""
+from phylodb.store.tables.blocks import RECORD_COLUMNS, DamagedBlockError, read_blocks
+from phylodb.store.tables.samples import ID_COLUMNS, keys_in, stored_records
 
 
 @dataclass(frozen=True)
@@ -57,8 +51,12 @@ def stored_networks(
 
 def stored_samples(connection: Connection, name: str) -> Iterator[Sample]:
     for place, row in enumerate(chain_rows(connection, collection_row(connection, name).id), 1):
-        keys = (pair for pairs in bulk.stream(connection, _KEYS, row.id) for pair in pairs)
-        for position, (record, pair) in enumerate(zip(stored_records(connection, row.id), keys), 1):
-            rooted, semidirected = map(bytes.hex, pair)
-            details = record.weight, record.scores or {}, record.text
-            yield Sample(place, position, record.line, rooted, semidirected, *details)
+        for block in read_blocks(connection, row.id, (*RECORD_COLUMNS, *ID_COLUMNS.values())):
+            samples = zip(block.records(), keys_in(connection, block))
+            for position, (record, (rooted, semidirected)) in enumerate(
+                samples, block.position + 1
+            ):
+                if rooted is None or semidirected is None:
+                    raise DamagedBlockError
+                details = record.weight, record.scores or {}, record.text
+                yield Sample(place, position, record.line, rooted, semidirected, *details)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, delete, func, insert, text, update
+from sqlalchemy import Connection, Row, func, insert, text, update
 
 from phylodb.errors import ConflictError, ParseError, UsageError, excerpt, require_choice, warn
 from phylodb.formats.reading import chains_view
@@ -30,7 +30,7 @@ from phylodb.store.collections.resume import (
 from phylodb.store.index import membership
 from phylodb.store.index.segments import catch_up
 from phylodb.store.tables import schema
-from phylodb.store.tables.samples import store_samples
+from phylodb.store.tables.samples import cut_samples, store_samples
 from phylodb.store.tables.synonyms import synonym_map
 from phylodb.store.tables.tallies import recount
 from phylodb.store.tables.topologies import TopologyWriter, stored_taxa
@@ -125,8 +125,9 @@ def _require_same_identity(target: Row[Any], options: ImportOptions) -> None:
 
 def _update_statistics(connection: Connection) -> None:
     """An embedded server rarely runs long enough to do this by itself."""
-    columns = "sample (chain_id, position), topology (id, taxon_set_id, view, hybrids, level)"
-    others = "search_page (slot), search_segment, tally, chain, collection, taxon_set"
+    columns = "sample_block (chain_id, position), tally_block (block, chain_id, view)"
+    columns += ", topology (id, taxon_set_id, view, hybrids, level)"
+    others = "search_page (slot), search_segment, chain, collection, taxon_set"
     connection.execute(text(f"ANALYZE {columns}, {others}"))
 
 
@@ -240,9 +241,9 @@ class _Importer:
             self._connection,
             chain_id,
             replace(chain, records=lambda: islice(records(), overlap.records, None)),
-            self._target.form,
+            self._target,
             self._workers,
-            writer=self._writer,
+            self._writer,
             first_position=overlap.kept,
             skipped=skipped if self._options.skip_invalid else None,
             progress=self._progress,
@@ -282,11 +283,6 @@ class _Importer:
         self._stored.add(row, self._connection.execute(note.returning(schema.chain_import)).one())
 
 
-def cut_samples(connection: Connection, chain_id: int, kept: int) -> None:
-    sample = schema.sample
-    connection.execute(delete(sample).filter_by(chain_id=chain_id).where(sample.c.position >= kept))
-
-
 def _reading_of(chain: Chain) -> dict[str, object]:
     return {"format": chain.format, "view": chain.view, "names": chain.names}
 
@@ -309,7 +305,7 @@ def _conflict(chain: Chain, origin: Origin, match: Match, may_replace: bool) -> 
         cause += " (another --taxon-map, or another table in the file)"
     elif overlap.kind == "short":
         cause = f"now has only the first {overlap.shared:,} of the {length:,} samples of {theirs}"
-    elif any(last.checksum == origin.checksum for last in stored.imports[-1:]):
+    elif stored.has_content(origin):
         cause = f"is stored as {stored.row.name}, but is now read differently"
     elif overlap.shared:
         cause = f"parts from {theirs} at line {overlap.line}, "

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, select
 
+from phylodb.formats.files.source import Source
 from phylodb.formats.records import Chain
 from phylodb.store.collections.catalogue import chain_rows
 from phylodb.store.collections.overlap import (
@@ -18,33 +19,40 @@ from phylodb.store.collections.overlap import (
     overlap_of,
     repeated_texts,
 )
-from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
-from phylodb.store.tables.samples import sample_checksum, stored_records
+from phylodb.store.tables.blocks import sample_checksum
+from phylodb.store.tables.samples import opening_checksums, stored_records
 from phylodb.store.tables.synonyms import synonym_history
 
 # Under another file name, fewer equal samples than this may be chance.
 _CONVINCING_SAMPLES = 10
 _RUN = 5
 _KINDS = ("parted", "short", "whole")
-_OPENINGS = """
-    SELECT id, ARRAY(
-        SELECT checksum FROM sample WHERE chain_id = id AND position < %s ORDER BY position
-    ) FROM unnest(%s::int[]) AS id
-"""
 
 
 class Origin(NamedTuple):
-    """`file` is as an import records it. Standard input and texts have no `path`."""
+    """`file` and `checksum` are as an import records them.
+
+    `paths` and `checksums` add those of the whole file, where the chain is one of several runs
+    in it: the first release took them for one. Standard input and texts have no `paths`.
+    """
 
     file: str
-    path: str | None
     checksum: str
+    paths: set[str]
+    checksums: set[str]
 
 
 def origin_of(chain: Chain) -> Origin:
-    path = printable(str(chain.path.absolute())) if chain.path else None
-    return Origin(path or printable(chain.name), path, chain.checksum())
+    checksum = chain.checksum()
+    if chain.path is None:
+        return Origin(printable(chain.name), checksum, set(), {checksum})
+    path = printable(str(chain.path.absolute()))
+    origin = Origin(file := path + printable(chain.part), checksum, {file}, {checksum})
+    if chain.part.startswith("#"):
+        origin.paths.add(path)
+        origin.checksums.add(Source.at(chain.path).checksum())
+    return origin
 
 
 def printable(name: str) -> str:
@@ -66,15 +74,20 @@ class StoredChain:
         given = (each.options[name] for each in reversed(self.imports) if name in each.options)
         return next(given, None)
 
-    def came_from(self, origin: Origin) -> bool:
-        return bool(origin.path) and any(each.file == origin.file for each in self.imports)
-
     def follows(self, origin: Origin) -> bool:
         """Whether the file is the one that the chain was last imported from."""
-        return bool(origin.path) and any(each.file == origin.file for each in self.imports[-1:])
+        return any(last.file in origin.paths for last in self.imports[-1:])
+
+    def came_from(self, origin: Origin) -> bool:
+        files = (each.file for each in self.imports)
+        return self.follows(origin) or (bool(origin.paths) and origin.file in files)
+
+    def has_content(self, origin: Origin) -> bool:
+        return any(last.checksum in origin.checksums for last in self.imports[-1:])
 
     def had_content(self, origin: Origin) -> bool:
-        return any(each.checksum == origin.checksum for each in self.imports)
+        checksums = (each.checksum for each in self.imports)
+        return self.has_content(origin) or origin.checksum in checksums
 
 
 class Match(NamedTuple):
@@ -122,7 +135,7 @@ class StoredChains:
                 is_related = overlap.kind == "whole" or overlap.shared > 0
                 is_related = is_related or repeated_texts(chain, records()) > 0
             else:
-                is_prefix = overlap.kind != "parted" and origin.path is not None
+                is_prefix = overlap.kind != "parted" and bool(origin.paths)
                 evidence = overlap.shared if is_prefix else overlap.varied
                 is_related = evidence >= _CONVINCING_SAMPLES or (
                     overlap.kind == "parted"
@@ -137,7 +150,7 @@ class StoredChains:
             return []
         self._index_openings()
         opening = list(islice(chain.records(), OPENING_RECORDS))
-        clues: list[object] = [origin.checksum, origin.file if origin.path else None]
+        clues: list[object] = [*origin.checksums, *origin.paths]
         # An earlier release may have stored as it stood a text that is now rewritten.
         for records in (opening, [record._replace(newick=None) for record in opening]):
             checksums = list(map(sample_checksum, records))
@@ -150,8 +163,8 @@ class StoredChains:
         numbers = [n for n in self._unindexed if self._chains[n].row.samples >= _CONVINCING_SAMPLES]
         self._unindexed.clear()
         if numbers:
-            openings = bulk.fetch(self._connection, _OPENINGS, OPENING_RECORDS, bulk.array(numbers))
-            for number, checksums in openings:
+            openings = opening_checksums(self._connection, numbers, OPENING_RECORDS)
+            for number, checksums in openings.items():
                 for clue in (*checksums, *_runs(checksums)):
                     self._by_clue[clue].add(number)
 

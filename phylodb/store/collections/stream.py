@@ -6,28 +6,27 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection, Row, select
 
 from phylodb.errors import NotFoundError
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
+from phylodb.representations.graph_arrays import Indices
 from phylodb.samples.chains import ChainCounts, require_samples_left
 from phylodb.samples.stream import SampleSource, Settings, TopologyTable
 from phylodb.store.collections.catalogue import chain_rows, collection_row
 from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
+from phylodb.store.tables.blocks import DamagedBlockError
 from phylodb.store.tables.samples import stored_records
+from phylodb.store.tables.tallies import Counts, kept_counts
 from phylodb.store.tables.topologies import load_taxa
 
 Reading = Callable[[], AbstractContextManager[Connection]]
 
 _ROWS_AT_ONCE = 50_000
 
-_TALLIED = "SELECT topology_id, samples, weight FROM tally WHERE chain_id = %s AND view = %s"
-_SELECTED = """
-    SELECT {}, count(*), sum(weight) FROM sample
-    WHERE chain_id = %s AND position >= %s AND (position - %s) %% %s = 0 GROUP BY 1
-"""
 _TOPOLOGIES = """
     SELECT encode(uuid_send(key), 'hex'), hybrids, taxon_set_id, shape FROM topology
     WHERE id = ANY(%s::bigint[]) ORDER BY id
@@ -40,21 +39,19 @@ class StoredSamples(SampleSource):
     name: str
 
     def counted(self, settings: Settings) -> tuple[TopologyTable, list[ChainCounts]] | None:
-        """PostgreSQL counts the stored topologies, which are those of the collection's form."""
+        """Counts the stored topologies, which are those of the collection's form."""
         if settings.form != self.form:
             return None
         with self.reading() as connection:
             chains = chain_rows(connection, collection_row(connection, self.name).id)
             starts = [settings.selection.start(chain.samples, chain.burnin) for chain in chains]
             counted = list(map(partial(_counts, connection, settings), chains, starts))
-            ids = sorted({row[0] for rows in counted for row in rows})
-            numbers = {topology_id: number for number, topology_id in enumerate(ids)}
+            ids = np.unique(np.concatenate([np.zeros(0, np.int64), *(c.ids for c in counted)]))
             counts = [
-                ChainCounts(row.name, row.format, row.samples, start, *_by_number(rows, numbers))
-                for row, start, rows in zip(chains, starts, counted)
+                ChainCounts(row.name, row.format, row.samples, start, *_by_number(each, ids))
+                for row, start, each in zip(chains, starts, counted)
             ]
-            del counted, numbers
-            return _topologies(connection, settings.view, ids), counts
+            return _topologies(connection, settings.view, ids.tolist()), counts
 
 
 def collection_source(reading: Reading, name: str) -> StoredSamples:
@@ -85,24 +82,21 @@ def stored_chain(
     return Chain(row.name, row.format, row.view, row.names, records, row.burnin, checksum, None)
 
 
-def _counts(
-    connection: Connection, settings: Settings, chain: Row[Any], start: int
-) -> list[tuple[Any, ...]]:
+def _counts(connection: Connection, settings: Settings, chain: Row[Any], start: int) -> Counts:
     require_samples_left(chain.name, chain.samples, start)
     thin = settings.selection.thin
-    if start == 0 and thin == 1:
-        return bulk.fetch(connection, _TALLIED, chain.id, settings.view)
-    query = _SELECTED.format(schema.SAMPLE_TOPOLOGY[settings.view].name)
-    return bulk.fetch(connection, query, chain.id, start, start, thin)
+    counts = kept_counts(connection, chain.id, settings.view, start, thin)
+    if counts.samples.sum() != len(range(start, chain.samples, thin)):
+        raise DamagedBlockError
+    return counts
 
 
-def _by_number(
-    rows: list[tuple[Any, ...]], numbers: dict[int, int]
-) -> tuple[dict[int, int], dict[int, float] | None]:
-    counts = {numbers[topology_id]: count for topology_id, count, _ in rows}
-    if all(count == weight for _, count, weight in rows):
-        return counts, None
-    return counts, {numbers[topology_id]: weight for topology_id, _, weight in rows}
+def _by_number(counts: Counts, ids: Indices) -> tuple[dict[int, int], dict[int, float] | None]:
+    numbers = np.searchsorted(ids, counts.ids).tolist()
+    samples = dict(zip(numbers, counts.samples.tolist()))
+    if np.array_equal(counts.samples, counts.weights):
+        return samples, None
+    return samples, dict(zip(numbers, counts.weights.tolist()))
 
 
 def _topologies(connection: Connection, view: View, ids: list[int]) -> TopologyTable:

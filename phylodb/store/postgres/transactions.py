@@ -59,12 +59,6 @@ class Transactions:
                 _take_turn(connection)
                 yield connection
 
-    def upgrade(self) -> str:
-        """Bring the schema up to this release's revision, which is returned."""
-        with self.writing() as connection:
-            migrations.migrate(connection)
-        return migrations.REVISIONS[-1]
-
     def close(self) -> None:
         """An embedded server stops when its last user has closed."""
         self.server.close()
@@ -81,7 +75,11 @@ class Transactions:
     def _require_schema(self) -> None:
         with self.reading() as connection:
             revision = migrations.current_revision(connection)
-        migrations.require_current(revision or self.upgrade())
+        if revision is None:
+            with self.writing() as connection:
+                migrations.migrate(connection)
+        else:
+            migrations.require_current(revision)
 
 
 @contextmanager

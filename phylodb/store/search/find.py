@@ -11,6 +11,7 @@ from phylodb.errors import require_choice
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology
+from phylodb.representations.stored_mu import stored_mu
 from phylodb.results import AboutTopology
 from phylodb.store.archive.entries import Entry, entries_with
 from phylodb.store.postgres import bulk
@@ -23,8 +24,7 @@ By = Literal["key", "mu", "nested"]
 
 LOOKUPS = {
     "key": "SELECT id FROM topology WHERE key = %s::uuid",
-    "mu": "SELECT id FROM topology WHERE mu_hash = %s AND mu = %s",
-    "nested": "SELECT id FROM topology WHERE nested_hash = %s",
+    "mu": "SELECT id FROM topology WHERE mu_hash = %s",
 }
 
 
@@ -106,13 +106,14 @@ def _candidates(connection: Connection, query: Topology, by: By) -> dict[int, To
     if by == "key":
         return {row[0]: query for row in bulk.probe(connection, LOOKUPS[by], query.key)}
     (row,) = topology_rows([query])
-    values = (row.mu_hash, row.mu) if by == "mu" else (row.nested_hash,)
-    ids = [number for (number,) in bulk.fetch(connection, LOOKUPS[by], *values)]
-    # Equal hashes only make candidates.
+    ids = [number for (number,) in bulk.fetch(connection, LOOKUPS["mu"], row.mu_hash)]
+    # Equal hashes only make candidates. Equal nested labels imply equal μ.
+    mu = stored_mu(query)
     return {
         number: topology
         for number, topology in load_topologies(connection, ids).items()
         if (topology.view, topology.taxa) == (query.view, query.taxa)
+        and stored_mu(topology) == mu
         and (by == "mu" or distances_from(query, [topology], METRICS["nested"]) == [0])
     }
 

@@ -1,110 +1,152 @@
-"""A chain's samples into their table, and out again as records."""
+"""A chain's samples into their blocks, and out again."""
 
-import json
-import math
-from collections.abc import Iterator
-from struct import pack
-from zlib import crc32
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection
+import numpy as np
+from sqlalchemy import Connection, Row, delete
 
 from phylodb.errors import LimitError, ParseError
 from phylodb.formats.records import Chain, Record
-from phylodb.network.graph import VIEWS
-from phylodb.network.normal import Form
+from phylodb.network.graph import VIEWS, View
 from phylodb.parallel.workers import Workers
+from phylodb.representations.graph_arrays import Indices
 from phylodb.samples.canonicalise import Batch, Identities, Progress, canonicalise_with
+from phylodb.samples.values import Values
 from phylodb.store.postgres import bulk
-from phylodb.store.tables import schema
+from phylodb.store.tables.blocks import (
+    RECORD_COLUMNS,
+    Block,
+    block_of,
+    read_blocks,
+    rewrite_block,
+    write_blocks,
+)
+from phylodb.store.tables.schema import sample_block
 from phylodb.store.tables.topologies import TopologyRow, TopologyWriter, rows_in_view
 
-_ROWS_AT_ONCE = 500
+ID_COLUMNS: dict[View, str] = {"rooted": "rooted_ids", "semidirected": "semidirected_ids"}
 
-_RECORDS = """
-    SELECT text, line, newick, weight, scores FROM sample
-    WHERE chain_id = %s AND position >= %s AND position < %s ORDER BY position
+_KEYS = """
+    SELECT (SELECT encode(uuid_send(key), 'hex') FROM topology WHERE id = wanted)
+    FROM unnest(%s::bigint[]) AS wanted
 """
+
+
+class _Numbered(NamedTuple):
+    """A batch at its place in the chain. `serials` has a row for each view."""
+
+    position: int
+    batch: Batch[Identities]
+    serials: Indices
+    unseen: list[tuple[list[tuple[str, ...]], list[bytes]]]
 
 
 def store_samples(
     connection: Connection,
     chain_id: int,
     chain: Chain,
-    form: Form,
+    collection: Row[Any],
     workers: Workers,
+    writer: TopologyWriter,
     *,
-    writer: TopologyWriter | None = None,
     first_position: int = 0,
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
 ) -> int:
-    """Store the records and their topologies, and count them. Bad ones may go to `skipped`."""
-    writer = writer or TopologyWriter(connection)
-    skip = skipped is not None
-    position = first_position
+    """Store the records and their topologies, and count them. Bad ones may go to `skipped`.
+
+    Three steps overlap: workers parse, workers pack blocks and describe the topologies not seen
+    before, and the server takes the rows.
+    """
+    batches = canonicalise_with(
+        as_found,
+        chain,
+        collection.form,
+        workers,
+        skip_invalid=skipped is not None,
+        skipped=skipped,
+        progress=progress,
+        values_in=collection.view,
+    )
+
+    def numbered(position: int) -> Iterator[_Numbered]:
+        for batch in batches:
+            if batch.records:
+                found = batch.topologies
+                serials, *unseen = zip(
+                    *(writer.number(view, found.taxa, found.shapes(view)) for view in VIEWS)
+                )
+                yield _Numbered(position, batch, np.array(serials), list(zip(*unseen)))
+                position += len(batch.records)
+
+    stored = 0
     try:
-        for batch in canonicalise_with(
-            _described, chain, form, workers, skip_invalid=skip, skipped=skipped, progress=progress
-        ):
-            rows = {row.key: row for row in batch.topologies}
-            ids = writer.ids([row.key for row in batch.topologies], rows.__getitem__)
-            bulk.copy_rows(connection, schema.sample, _rows(batch, ids, chain_id, position))
-            position += len(batch.records)
+        for block, serials, rows in workers.local.map(_packed, numbered(first_position), ahead=2):
+            writer.store(rows)
+            ids = dict(zip(ID_COLUMNS.values(), writer.ids_of(serials)))
+            write_blocks(connection, chain_id, [block.with_numbers(**ids)])
+            stored += block.size
     except LimitError as error:
         raise LimitError(f"{chain.name}: {error}") from None
-    return position - first_position
+    return stored
 
 
-def sample_checksum(record: Record) -> int:
-    """Lets `db verify` see a change that leaves the topology alone, such as an edited length."""
-    return _checksum(record, _scores_text(record))
+def with_gammas(block: Block, values: Values | None) -> Block:
+    if values is None:
+        return block
+    return block.with_gammas(np.diff(values.hybrid_starts), values.hybrid_gammas)
+
+
+def cut_samples(connection: Connection, chain_id: int, kept: int) -> None:
+    later = sample_block.c.position >= kept
+    connection.execute(delete(sample_block).filter_by(chain_id=chain_id).where(later))
+    for block in list(read_blocks(connection, chain_id, start=kept)):
+        rewrite_block(connection, chain_id, block.head(kept - block.position))
 
 
 def stored_records(
     connection: Connection, chain_id: int, start: int = 0, stop: int = 2**62
 ) -> Iterator[Record]:
-    for rows in bulk.stream(connection, _RECORDS, chain_id, start, stop, rows=_ROWS_AT_ONCE):
-        for text, line, newick, weight, scores in rows:
-            numbers = scores and {name: float(value) for name, value in scores.items()}
-            yield Record(text, line, newick=newick, weight=weight, scores=numbers)
+    for block in read_blocks(connection, chain_id, RECORD_COLUMNS, start, stop):
+        yield from block.records()[max(0, start - block.position) : stop - block.position]
 
 
-def _rows(
-    batch: Batch[list[TopologyRow]], ids: list[int], chain_id: int, first_position: int
-) -> Iterator[tuple[object, ...]]:
-    for position, (record, place) in enumerate(zip(batch.records, batch.index), first_position):
-        scores = _scores_text(record)
-        yield (
-            chain_id,
-            _checksum(record, scores),
-            position,
-            record.line,
-            ids[2 * place],
-            ids[2 * place + 1],
-            record.weight,
-            record.text,
-            record.newick,
-            scores,
-        )
+def kept_part(block: Block, start: int, thin: int) -> slice:
+    """Which of the block's samples are among those at `start`, `start + thin`, ..."""
+    ahead = start - block.position
+    return slice(max(ahead, ahead % thin), None, thin)
 
 
-def _checksum(record: Record, scores: str | None) -> int:
-    text = record.text
-    if record.newick or scores:
-        text = f"{text}\0{record.newick or ''}\0{scores or ''}"
-    return crc32(text.encode(), crc32(pack("<d", record.weight))) - 2**31
+def opening_checksums(
+    connection: Connection, chain_ids: Iterable[int], size: int
+) -> dict[int, list[int]]:
+    """Those of the first `size` samples of each chain."""
+    query = """
+        SELECT chain_id, checksums[:%s - position] FROM sample_block
+        WHERE chain_id = ANY(%s::int[]) AND position < %s ORDER BY position
+    """
+    found: dict[int, list[int]] = {}
+    for chain_id, checksums in bulk.fetch(connection, query, size, bulk.array(chain_ids), size):
+        found.setdefault(chain_id, []).extend(checksums)
+    return found
 
 
-def _scores_text(record: Record) -> str | None:
-    """JSON has no infinity, so such a score is written as a string."""
-    if not record.scores:
-        return None
-    return json.dumps(
-        {n: float(v) if math.isfinite(v) else str(v) for n, v in record.scores.items()}
-    )
+def keys_in(connection: Connection, block: Block) -> Sequence[tuple[str | None, str | None]]:
+    """Each sample's rooted and semidirected key; None where its topology is missing."""
+    ids = np.concatenate([block.numbers(column) for column in ID_COLUMNS.values()])
+    distinct, places = np.unique(ids, return_inverse=True)
+    found = bulk.fetch(connection, _KEYS, bulk.array(distinct.tolist()))
+    keys = [found[place][0] for place in places.tolist()]
+    return list(zip(keys[: block.size], keys[block.size :]))
 
 
-def _described(identities: Identities) -> list[TopologyRow]:
-    """Each identity's rooted row, then its semidirected one."""
-    in_views = (rows_in_view(view, identities.taxa, identities.shapes(view)) for view in VIEWS)
-    return [row for pair in zip(*in_views) for row in pair]
+def as_found(identities: Identities) -> Identities:
+    return identities
+
+
+def _packed(numbered: _Numbered) -> tuple[Block, Indices, list[TopologyRow]]:
+    position, batch, serials, unseen = numbered
+    rows = [row for view, own in zip(VIEWS, unseen) for row in rows_in_view(view, *own)]
+    block = with_gammas(block_of(position, batch.records), batch.values)
+    return block, serials[:, batch.index], rows

@@ -1,6 +1,6 @@
 """The tables of topologies, collections and the search index. docs/database.md explains them.
 
-The tables with a row per sample or topology have no foreign keys, whose checks would double the
+The tables with the samples and the topologies have no foreign keys, whose checks would double the
 time of an import. Writers take turns, and `db verify` checks those references.
 """
 
@@ -19,7 +19,8 @@ from sqlalchemy import (
     Table,
     Text,
     Uuid,
-    text,
+    column,
+    table,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSON
 
@@ -40,16 +41,13 @@ topology = Table(
     # The key's 32 hexadecimal digits, in PostgreSQL's one fixed type of 16 bytes.
     Column("key", Uuid, nullable=False, unique=True),
     Column("mu_hash", BigInteger, nullable=False),
-    Column("nested_hash", BigInteger),
     Column("taxon_set_id", Integer, nullable=False),
     Column("hybrids", Integer, nullable=False),
     Column("level", Integer, nullable=False),
     Column("classes", Integer, nullable=False),
     Column("view", Text, nullable=False),
     Column("shape", LargeBinary, nullable=False),
-    Column("mu", LargeBinary, nullable=False),
     Index("topology_by_mu", "mu_hash"),
-    Index("topology_by_nested", "nested_hash", postgresql_where=text("nested_hash IS NOT NULL")),
     Index("topology_by_taxa", "taxon_set_id", "view", "id"),
 )
 
@@ -94,34 +92,37 @@ chain_import = Table(
     Index("chain_import_by_chain", "chain_id"),
 )
 
-sample = Table(
-    "sample",
+# Successive samples of a chain, from `position` on. blocks.py packs and unpacks the columns.
+sample_block = Table(
+    "sample_block",
     metadata,
     Column("chain_id", Integer, primary_key=True),
-    Column("checksum", Integer, nullable=False),
     Column("position", BigInteger, primary_key=True),
-    Column("line", BigInteger, nullable=False),
-    Column("rooted_id", BigInteger, nullable=False),
-    Column("semidirected_id", BigInteger, nullable=False),
-    Column("weight", Double, nullable=False),
-    Column("text", Text, nullable=False),
-    # Only where `text` is not itself extended Newick.
-    Column("newick", Text),
-    Column("scores", JSON(none_as_null=True)),
+    Column("samples", Integer, nullable=False),
+    Column("lines", ARRAY(BigInteger), nullable=False),
+    Column("weights", ARRAY(Double), nullable=False),
+    Column("checksums", ARRAY(Integer), nullable=False),
+    Column("rooted_ids", ARRAY(BigInteger), nullable=False),
+    Column("semidirected_ids", ARRAY(BigInteger), nullable=False),
+    Column("texts", LargeBinary),
+    # Only where a text is not itself extended Newick.
+    Column("newicks", LargeBinary),
+    Column("scores", LargeBinary),
+    # In the collection's view.
+    Column("gammas", LargeBinary),
 )
 
 # All that follows is derived from the tables above.
 
-tally = Table(
-    "tally",
+tally_block = Table(
+    "tally_block",
     metadata,
-    Column("topology_id", BigInteger, primary_key=True),
+    Column("block", BigInteger, primary_key=True),
     Column("chain_id", Integer, primary_key=True),
-    Column("view", Text, nullable=False),
-    Column("samples", BigInteger, nullable=False),
-    Column("weight", Double, nullable=False),
-    Column("first_position", BigInteger, nullable=False),
-    Index("tally_by_chain", "chain_id", "view"),
+    Column("view", Text, primary_key=True),
+    Column("topology_ids", ARRAY(BigInteger), nullable=False),
+    Column("samples", ARRAY(BigInteger), nullable=False),
+    Index("tally_block_by_chain", "chain_id", "view"),
 )
 
 membership = Table(
@@ -156,4 +157,5 @@ search_page = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
-SAMPLE_TOPOLOGY = {"rooted": sample.c.rooted_id, "semidirected": sample.c.semidirected_id}
+# A view of `tally_block`, with a row for each chain and topology.
+tally = table("tally", *map(column, ("topology_id", "chain_id", "view", "samples")))

@@ -1,30 +1,37 @@
 """How often each chain has each topology."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, text
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Connection, delete
 
+from phylodb.network.graph import View
+from phylodb.representations.graph_arrays import Indices
 from phylodb.store.postgres import bulk
-from phylodb.store.tables.schema import tally
+from phylodb.store.tables.blocks import DamagedBlockError, read_blocks
+from phylodb.store.tables.samples import ID_COLUMNS, kept_part
+from phylodb.store.tables.schema import tally_block
 
-_COUNTED = """
-    SELECT coalesce(rooted_id, semidirected_id) AS topology_id, chain_id,
-        CASE WHEN rooted_id IS NULL THEN 'semidirected' ELSE 'rooted' END AS view,
-        count(*) AS samples, sum(weight) AS weight, min(position) AS first_position
-    FROM sample WHERE chain_id = :chain
-    GROUP BY GROUPING SETS ((chain_id, rooted_id), (chain_id, semidirected_id))
+# As many as keep a row under the 2 kB beyond which PostgreSQL compresses it.
+_BLOCK_IDS = 64
+_IDS_AT_ONCE = 2**21
+
+_STORED = """
+    SELECT block, chain_id, view, array_send(topology_ids), array_send(samples) FROM tally_block
+    WHERE chain_id = %s
 """
-_DIFFERING = f"""
-    SELECT count(*) FROM ({_COUNTED}) AS counted
-    FULL JOIN (SELECT * FROM tally WHERE chain_id = :chain) AS stored
-        USING (topology_id, view, samples, first_position)
-    WHERE (abs(counted.weight - stored.weight) <= 1e-9 * counted.weight) IS NOT true
-"""
-OCCURRENCES = """
+OCCURRENCES = f"""
     SELECT wanted, collection.name, sum(tally.samples)::bigint
     FROM unnest(%s::bigint[]) AS wanted,
-    LATERAL (SELECT chain_id, samples FROM tally WHERE topology_id = wanted OFFSET 0) AS tally
+    LATERAL (
+        SELECT chain_id, samples[array_position(topology_ids, wanted)] FROM tally_block
+        WHERE block = wanted / {_BLOCK_IDS} AND wanted = ANY(topology_ids) OFFSET 0
+    ) AS tally
     JOIN chain ON chain.id = chain_id JOIN collection ON collection.id = collection_id
     GROUP BY 1, 2
 """
@@ -38,18 +45,37 @@ class CollectionCount:
     count: int
 
 
+class Counts(NamedTuple):
+    """Topologies' `ids` in ascending order, with the number and the weight of their samples."""
+
+    ids: Indices
+    samples: Indices
+    weights: NDArray[np.float64]
+
+
 def recount(connection: Connection, chain_id: int) -> None:
-    connection.execute(delete(tally).filter_by(chain_id=chain_id))
-    connection.execute(text(f"INSERT INTO tally {_COUNTED} ORDER BY 1"), {"chain": chain_id})
+    connection.execute(delete(tally_block).filter_by(chain_id=chain_id))
+    bulk.copy_rows(connection, tally_block, _counted(connection, chain_id))
 
 
 def tally_faults(connection: Connection) -> Iterator[str]:
     for chain_id, name in bulk.fetch(connection, "SELECT id, name FROM chain ORDER BY id"):
-        if wrong := connection.scalar(text(_DIFFERING), {"chain": chain_id}):
-            yield f"{wrong:,} stored counts of chain {name!r} differ from its samples"
-    strays = "SELECT chain_id FROM tally EXCEPT SELECT id FROM chain"
+        if set(_counted(connection, chain_id)) != set(bulk.fetch(connection, _STORED, chain_id)):
+            yield f"the stored counts of chain {name!r} differ from its samples"
+    strays = "SELECT chain_id FROM tally_block EXCEPT SELECT id FROM chain"
     for (chain_id,) in bulk.fetch(connection, strays):
         yield f"counts are stored for chain {chain_id}, which does not exist"
+
+
+def kept_counts(
+    connection: Connection, chain_id: int, view: View, start: int = 0, thin: int = 1
+) -> Counts:
+    """Of the chain's samples at `start`, `start + thin`, ..."""
+    counter = _Counter()
+    for block in read_blocks(connection, chain_id, [ID_COLUMNS[view], "weights"], start):
+        part = kept_part(block, start, thin)
+        counter.add(block.numbers(ID_COLUMNS[view])[part], block.numbers("weights")[part])
+    return counter.totals()
 
 
 def occurrences_of(
@@ -61,3 +87,41 @@ def occurrences_of(
     for number, *occurrence in sorted(rows, key=lambda row: (-row[2], row[1])):
         found[number].append(CollectionCount(*occurrence))
     return found
+
+
+def _counted(connection: Connection, chain_id: int) -> list[tuple[object, ...]]:
+    """The chain's rows of `tally_block`, from its samples."""
+    counters = {view: _Counter() for view in ID_COLUMNS}
+    for block in read_blocks(connection, chain_id, list(ID_COLUMNS.values())):
+        for view, column in ID_COLUMNS.items():
+            # The check of the samples themselves reports this.
+            with suppress(DamagedBlockError):
+                counters[view].add(block.numbers(column), np.ones(block.size))
+    rows: list[tuple[object, ...]] = []
+    for view, counter in counters.items():
+        ids, counts, _ = counter.totals()
+        starts = np.flatnonzero(np.diff(ids // _BLOCK_IDS, prepend=-1)).tolist()
+        for start, end in pairwise([*starts, len(ids)]):
+            arrays = (bulk.packed_array(column[start:end], "i8") for column in (ids, counts))
+            rows.append((int(ids[start]) // _BLOCK_IDS, chain_id, view, *arrays))
+    return rows
+
+
+class _Counter:
+    """Holds the counts so far, and a bounded number of samples that are not counted yet."""
+
+    def __init__(self) -> None:
+        self._parts = [Counts(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+        self._waiting = 0
+
+    def add(self, ids: Indices, weights: NDArray[np.float64]) -> None:
+        self._parts.append(Counts(ids, np.ones(len(ids), np.int64), weights))
+        self._waiting += len(ids)
+        if self._waiting > max(_IDS_AT_ONCE, len(self._parts[0].ids)):
+            self._parts, self._waiting = [self.totals()], 0
+
+    def totals(self) -> Counts:
+        ids, samples, weights = map(np.concatenate, zip(*self._parts))
+        distinct, places = np.unique(ids, return_inverse=True)
+        sums = (np.bincount(places, column).astype(column.dtype) for column in (samples, weights))
+        return Counts(distinct, *sums)

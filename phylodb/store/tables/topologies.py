@@ -1,27 +1,35 @@
 """Topologies into their table, each once, and out again."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from hashlib import sha256
+from itertools import count, repeat
+from struct import Struct
 from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import Connection, insert
 
 from phylodb import _core
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.topology import Topology, keys_of
+from phylodb.representations.graph_arrays import Indices
 from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 
-_IDS_KEPT = 400_000
+_SHAPE_BYTES_KEPT = 20_000_000
+# In binary COPY's form: the count of columns, then each with its length, up to that of the view.
+_ROW = Struct(">h iq i16s iq ii ii ii ii i")
 
 # Ids are never reused while an index segment may still list them.
 _LAST_ID = """
     SELECT greatest(0, (SELECT max(id) FROM topology), (SELECT max(last_id) FROM search_segment))
 """
 IDS_OF_KEYS = """
-    SELECT uuid_send(wanted), id FROM unnest(%s::uuid[]) AS wanted,
+    SELECT encode(uuid_send(wanted), 'hex'), id FROM unnest(%s::uuid[]) AS wanted,
     LATERAL (SELECT id FROM topology WHERE key = wanted OFFSET 0) AS found
 """
 
@@ -36,16 +44,14 @@ class Group(NamedTuple):
 class TopologyRow(NamedTuple):
     """The columns of a topology, with its taxa in place of their id."""
 
-    key: bytes
+    key: str
     mu_hash: int
-    nested_hash: int | None
     taxa: tuple[str, ...]
     hybrids: int
     level: int
     classes: int
     view: View
     shape: bytes
-    mu: bytes
 
 
 def topology_rows(topologies: Sequence[Topology]) -> list[TopologyRow]:
@@ -58,30 +64,20 @@ def topology_rows(topologies: Sequence[Topology]) -> list[TopologyRow]:
 
 
 def rows_in_view(view: View, taxa: list[tuple[str, ...]], shapes: list[bytes]) -> list[TopologyRow]:
-    nested = iter(_core.nested_hashes(shapes) if view == "rooted" else ())
-    derived = (
-        keys_of(view, taxa, shapes),
-        _core.traits(view, shapes),
-        _core.stored_mus(view, shapes),
+    keys, traits = keys_of(view, taxa, shapes), _core.traits(view, shapes)
+    prefixes = {own: taxa_digest(own) + view.encode() for own in set(taxa)}
+    mu_hashes = [
+        int.from_bytes(sha256(prefixes[own] + mu).digest()[:8], signed=True)
+        for own, mu in zip(taxa, _core.stored_mus(view, shapes))
+    ]
+    return list(
+        map(TopologyRow._make, zip(keys, mu_hashes, taxa, *zip(*traits), repeat(view), shapes))
     )
-    rows = []
-    for own, shape, key, traits, mu in zip(taxa, shapes, *derived):
-        digest = taxa_digest(own)
-        mu_hash = _hash(digest + view.encode() + mu)
-        nested_hash = _hash(digest + next(nested).to_bytes(8)) if view == "rooted" else None
-        rows.append(
-            TopologyRow(bytes.fromhex(key), mu_hash, nested_hash, own, *traits, view, shape, mu)
-        )
-    return rows
 
 
 @lru_cache(maxsize=256)
 def taxa_digest(taxa: tuple[str, ...]) -> bytes:
     return sha256(json.dumps(taxa).encode()).digest()[:16]
-
-
-def _hash(data: bytes) -> int:
-    return int.from_bytes(sha256(data).digest()[:8], signed=True)
 
 
 def taxon_set_id(connection: Connection, taxa: tuple[str, ...]) -> int | None:
@@ -90,44 +86,63 @@ def taxon_set_id(connection: Connection, taxa: tuple[str, ...]) -> int | None:
 
 
 class TopologyWriter:
-    """Gives out ids within one writing transaction. Writers take turns, so nobody else does."""
+    """Gives out ids within one writing transaction. Writers take turns, so nobody else does.
+
+    A posterior repeats its topologies, and describing one costs more than identifying it. So
+    `number` gives each a serial number at once, and only the unseen are described for `store`.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._last_id: int = bulk.fetch(connection, _LAST_ID)[0][0]
-        self._ids: dict[bytes, int] = {}
+        self._serials: dict[View, dict[tuple[tuple[str, ...], bytes], int]] = {}
+        self._numbered = self._shape_bytes = 0
+        self._ids = array("q")
         self._taxon_sets: dict[tuple[str, ...], int] = {}
         self.groups: set[Group] = set()
         self.new_taxa: set[str] = set()
-        self.added = 0
 
-    def ids(self, keys: Sequence[bytes], row_of: Callable[[bytes], TopologyRow]) -> list[int]:
-        """The id of each key. `row_of` is asked only for those that are not stored yet."""
-        known = self._ids
-        if len(known) > _IDS_KEPT:
-            known.clear()
-        if unknown := [key for key in dict.fromkeys(keys) if key not in known]:
-            wanted = bulk.array(map(bytes.hex, unknown))
-            known.update(bulk.fetch(self._connection, IDS_OF_KEYS, wanted))
-            self._insert([row_of(key) for key in unknown if key not in known])
-        return [known[key] for key in keys]
+    def number(
+        self, view: View, taxa: list[tuple[str, ...]], shapes: list[bytes]
+    ) -> tuple[list[int], list[tuple[str, ...]], list[bytes]]:
+        """The serials; and the unseen taxa and shapes, whose rows must be stored in this order."""
+        if self._shape_bytes > _SHAPE_BYTES_KEPT:
+            self._serials, self._shape_bytes = {}, 0
+        serials, names = self._serials.setdefault(view, {}), list(zip(taxa, shapes))
+        unseen = dict.fromkeys([name for name in names if name not in serials])
+        serials.update(zip(unseen, count(self._numbered)))
+        unseen_shapes = [shape for _, shape in unseen]
+        self._numbered += len(unseen)
+        self._shape_bytes += sum(map(len, unseen_shapes))
+        return list(map(serials.__getitem__, names)), [own for own, _ in unseen], unseen_shapes
 
-    def _insert(self, rows: list[TopologyRow]) -> None:
-        by_group: dict[tuple[tuple[str, ...], View], list[TopologyRow]] = {}
-        for row in rows:
-            by_group.setdefault((row.taxa, row.view), []).append(row)
+    def store(self, rows: Sequence[TopologyRow]) -> None:
+        self._ids.extend(self.ids(rows))
+
+    def ids_of(self, serials: Indices) -> Indices:
+        return np.frombuffer(self._ids, np.int64)[serials]
+
+    def ids(self, rows: Sequence[TopologyRow]) -> list[int]:
+        """Those that are not stored yet are stored now."""
+        if not rows:
+            return []
+        by_key = {row.key: row for row in rows}
+        ids: dict[str, int] = dict(bulk.fetch(self._connection, IDS_OF_KEYS, bulk.array(by_key)))
+        by_group: defaultdict[tuple[tuple[str, ...], View], list[TopologyRow]] = defaultdict(list)
+        for key, row in by_key.items():
+            if key not in ids:
+                by_group[row.taxa, row.view].append(row)
         # A group's ids come in runs, which the search index stores compactly.
-        complete = []
+        packed: list[bytes] = []
         for (taxa, view), members in by_group.items():
             group = Group(self._taxon_set(taxa), view)
             self.groups.add(group)
-            for number, row in enumerate(members, self._last_id + 1):
-                self._ids[row.key] = number
-                complete.append((number, *row[:3], group.taxon_set_id, *row[4:]))
+            ids.update(zip([row.key for row in members], count(self._last_id + 1)))
+            packed += _packed(members, group, self._last_id + 1)
             self._last_id += len(members)
-        if complete:
-            bulk.copy_rows(self._connection, schema.topology, complete)
-            self.added += len(complete)
+        if packed:
+            bulk.copy_packed(self._connection, schema.topology, b"".join(packed))
+        return [ids[row.key] for row in rows]
 
     def _taxon_set(self, taxa: tuple[str, ...]) -> int:
         number = self._taxon_sets.get(taxa) or taxon_set_id(self._connection, taxa)
@@ -139,11 +154,26 @@ class TopologyWriter:
         return number
 
 
+def _packed(rows: list[TopologyRow], group: Group, first_id: int) -> list[bytes]:
+    """Some times faster than the driver packs them."""
+    columns, taxa, view = len(schema.topology.c), group.taxon_set_id, group.view.encode()
+    return [
+        _ROW.pack(
+            *(columns, 8, number, 16, bytes.fromhex(key), 8, mu_hash, 4, taxa),
+            *(4, hybrids, 4, level, 4, classes, len(view)),
+        )
+        + view
+        + len(shape).to_bytes(4)
+        + shape
+        for number, (key, mu_hash, _, hybrids, level, classes, _, shape) in enumerate(
+            rows, first_id
+        )
+    ]
+
+
 def store_topologies(connection: Connection, topologies: Sequence[Topology]) -> list[int]:
     """The topologies' ids; those that are new are stored. Needs a writing transaction."""
-    rows = topology_rows(topologies)
-    by_key = {row.key: row for row in rows}
-    return TopologyWriter(connection).ids([row.key for row in rows], by_key.__getitem__)
+    return TopologyWriter(connection).ids(topology_rows(topologies))
 
 
 def load_topologies(connection: Connection, ids: Iterable[int]) -> dict[int, Topology]:

@@ -115,9 +115,16 @@ def test_quotes_sql_and_control_characters_stay_text(dumped, empty):
 
 
 def test_every_table_is_dumped_or_derived():
-    dumped = {"collection", "chain", "chain_import", "sample"}
+    dumped = {"collection", "chain", "chain_import", "sample_block"}
     dumped |= {table.name for table in ARCHIVE_TABLES}
-    derived = {"taxon_set", "topology", "tally", "membership", "search_segment", "search_page"}
+    derived = {
+        "taxon_set",
+        "topology",
+        "tally_block",
+        "membership",
+        "search_segment",
+        "search_page",
+    }
     derived |= {"archive_count"}
     assert set(schema.metadata.tables) == dumped | derived
 
@@ -208,7 +215,7 @@ def test_an_interrupted_dump_leaves_the_earlier_one(db, dumped):
 
 
 def test_damage_from_before_the_dump_stays_visible(db, dumped, empty):
-    stock.execute(db, "UPDATE sample SET weight = 2 WHERE position = 70")
+    stock.execute(db, "UPDATE sample_block SET weights[11] = 2 WHERE position = 60")
     with pytest.warns(PhylodbWarning, match="has changed since its import"):
         db.dump(dumped)
     with pytest.warns(PhylodbWarning, match="had been changed"):
@@ -218,7 +225,7 @@ def test_damage_from_before_the_dump_stays_visible(db, dumped, empty):
 
 
 def test_wrong_keys_give_way_to_the_texts(original, db, dumped, empty):
-    stock.execute(db, "UPDATE sample SET rooted_id = semidirected_id WHERE position = 70")
+    stock.execute(db, "UPDATE sample_block SET rooted_ids = semidirected_ids WHERE position = 60")
     db.dump(dumped)
     with pytest.warns(PhylodbWarning, match="wrong keys"):
         empty.restore(dumped)
@@ -226,7 +233,7 @@ def test_wrong_keys_give_way_to_the_texts(original, db, dumped, empty):
 
 
 def test_one_ruined_sample_does_not_cost_the_rest(db, dumped, empty):
-    stock.execute(db, "UPDATE sample SET text = '((a,' WHERE position = 70")
+    stock.change_sample(db, "texts", lambda _: "((a,")
     with pytest.warns(PhylodbWarning):
         db.dump(dumped)
     with pytest.raises(PhylodbError, match="--skip-invalid"):

@@ -1,33 +1,36 @@
 import pytest
 
+import phylodb
 from phylodb.results import as_json
 from tests.store import stock
 
 A_TOPOLOGY = "WHERE id = (SELECT rooted_id FROM sample WHERE position = 70)"
-A_SAMPLE = "WHERE position = 70"
+# The first chain has 60 samples in one block, and 30 in the next.
+A_BLOCK = "WHERE position = 60"
 
 DERIVED = {
     f"UPDATE topology SET key = gen_random_uuid() {A_TOPOLOGY}": "key and its graph disagree",
     f"UPDATE topology SET shape = '\\x00ff17' {A_TOPOLOGY}": "key and its graph disagree",
     f"UPDATE topology SET view = 'semidirected' {A_TOPOLOGY}": "key and its graph disagree",
     f"UPDATE topology SET taxon_set_id = 999 {A_TOPOLOGY}": "key and its graph disagree",
-    f"UPDATE topology SET mu_hash = 1, nested_hash = 2 {A_TOPOLOGY}": "μ hash, nested-label hash",
-    f"UPDATE topology SET mu = mu || '\\x01' {A_TOPOLOGY}": "μ-representation",
+    f"UPDATE topology SET mu_hash = 1 {A_TOPOLOGY}": "μ hash",
     f"UPDATE topology SET level = 9, classes = ~classes {A_TOPOLOGY}": "level, classes",
     f"DELETE FROM topology {A_TOPOLOGY}": "rooted topology is missing",
     "UPDATE taxon_set SET taxa[1] = 'changed'": "names do not match",
-    f"UPDATE sample SET semidirected_id = rooted_id {A_SAMPLE}": "its text gives",
-    "UPDATE tally SET samples = samples + 1 WHERE first_position = 0": "stored counts",
+    f"UPDATE sample_block SET semidirected_ids[11] = rooted_ids[11] {A_BLOCK}": "its text gives",
+    f"UPDATE sample_block SET gammas = texts {A_BLOCK}": "gammas stored with it are wrong",
+    "UPDATE tally_block SET samples[1] = samples[1] + 1": "stored counts",
     "DELETE FROM membership WHERE collection_id = 0": "wrong rooted topologies",
     "UPDATE search_page SET data = data || '\\x00'": "differs from its topologies",
     "UPDATE entry_version SET rooted_id = semidirected_id": "entry PN000001.1",
 }
 GIVEN = {
-    f"UPDATE sample SET text = replace(text, ':', ':1') {A_SAMPLE}": "sample 71 of",
-    f"UPDATE sample SET text = '((a,' {A_SAMPLE}": "sample 71 of",
-    f"UPDATE sample SET scores = '[1]' {A_SAMPLE}": "sample 71 of",
-    "DELETE FROM sample WHERE position IN (70, 71)": "missing, with the 1 after it",
-    "DELETE FROM sample WHERE position = 89": "sample 90 of",
+    f"UPDATE sample_block SET weights[11] = 2 {A_BLOCK}": "sample 71 of",
+    f"UPDATE sample_block SET lines[11] = NULL {A_BLOCK}": "unpacked, with the 29 after it",
+    f"UPDATE sample_block SET texts = texts || 'x' {A_BLOCK}": "unpacked, with the 29 after it",
+    f"UPDATE sample_block SET position = 59 {A_BLOCK}": "stored twice",
+    f"DELETE FROM sample_block {A_BLOCK}": "sample 61 of",
+    "DELETE FROM sample_block WHERE position = 0": "missing, with the 59 after it",
     "UPDATE chain SET samples = 89 WHERE samples = 90": "had only 89 samples",
     "UPDATE chain SET names = '3'": "taxon names cannot be read",
     "UPDATE chain SET burnin = -5": "and a burn-in of -5",
@@ -75,6 +78,30 @@ def test_what_was_given_is_caught_and_never_covered_up(db, change):
     assert GIVEN[change] in "\n".join(db.verify().differences)
 
 
+@pytest.mark.parametrize(
+    ("column", "change"),
+    [
+        ("texts", lambda text: text.replace(":", ":1")),
+        ("texts", lambda _: "((a,"),
+        ("scores", lambda _: "[1]"),
+    ],
+)
+def test_a_changed_sample_is_named(db, column, change):
+    stock.change_sample(db, column, change)
+    (difference,) = db.verify().differences
+    assert difference.startswith("sample 71 of")
+    assert db.reindex().unrepaired == [difference]
+
+
+@pytest.mark.parametrize(
+    "change", ["DELETE FROM sample_block", "UPDATE sample_block SET rooted_ids = '{1}'"]
+)
+def test_an_analysis_of_damaged_samples_is_refused(db, change):
+    stock.execute(db, f"{change} {A_BLOCK}")
+    with pytest.raises(phylodb.DatabaseError, match="db verify"):
+        db.summary("posterior", mixed_taxa=True)
+
+
 @pytest.mark.filterwarnings("ignore:PN000003 is retracted")
 def test_gc_keeps_what_any_sample_or_version_has(db):
     assert db.gc().removed == 0
@@ -96,7 +123,7 @@ def test_gc_keeps_what_any_sample_or_version_has(db):
 
 
 def test_gc_does_not_trust_the_counts(db):
-    stock.execute(db, "DELETE FROM tally")
+    stock.execute(db, "DELETE FROM tally_block")
     assert db.gc().removed == 0
 
 
@@ -114,5 +141,5 @@ def test_commands(cli, db):
     assert "nothing was changed" in cli("db", "gc", stdin="n\n", code=1).err
     assert cli("db", "gc", "--json", stdin="y\n").json["removed"] == unused > 0
 
-    stock.execute(db, "UPDATE sample SET weight = 3")
+    stock.execute(db, "UPDATE sample_block SET weights[1] = 3")
     assert "cannot be repaired" in cli("db", "reindex", code=1).err

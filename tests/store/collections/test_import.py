@@ -6,8 +6,9 @@ import pytest
 from sqlalchemy import func, select
 
 import phylodb
+from phylodb.samples import canonicalise
 from phylodb.store.collections import resume
-from phylodb.store.tables import samples, schema
+from phylodb.store.tables import schema, tallies, topologies
 from tests.networks import caterpillar, general_networks, random_network, shuffled, with_values
 
 
@@ -217,11 +218,20 @@ def test_a_network_of_5000_leaves_is_stored_and_found(db):
         assert db.find(caterpillar(5000), by=by).found
 
 
-def test_rows_that_a_worker_did_not_send_are_made_here(db, monkeypatch):
-    described = samples._described
-    monkeypatch.setattr(samples, "_described", lambda *task: described(*task)._replace(rows=[]))
-    db.import_files(lines(20), "run")
-    assert counts(db.summary("run")) == counts(phylodb.dedupe(lines(20)))
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_blocks_and_forgotten_topologies_change_no_answer(db, tmp_path, monkeypatch, jobs):
+    monkeypatch.setattr(canonicalise, "_BATCH_RECORDS", 7)
+    monkeypatch.setattr(topologies, "_SHAPE_BYTES_KEPT", 200)
+    monkeypatch.setattr(tallies, "_IDS_AT_ONCE", 10)
+    texts = [f"[&W {n % 3 + 1}] {text}" for n, text in enumerate(lines(60))]
+    path = written(tmp_path / "run", texts[:40] + lines(9, seed=2))
+    db.import_files(path, "run", jobs=jobs)
+    db.import_files(written(path, texts), "run", jobs=jobs, replace=True)
+    assert [sample.text for sample in db.samples("run")] == texts
+    for options in ({"burnin": 14, "thin": 9}, {"burnin": 10, "thin": 2}):
+        assert counts(db.summary("run", **options)) == counts(phylodb.dedupe(path, **options))
+    assert len(list(db.networks("run", burnin=10, thin=2))) == 25
+    assert db.verify().differences == []
 
 
 def test_export_gives_back_every_sample_with_its_numbers(db, cli, tmp_path):

@@ -89,7 +89,7 @@ def test_a_write_that_the_server_refuses(db, db_url, file):
     _, err = finish(start(db_url, "import", file, "--collection", "chain"), 1)
     assert err.count("\n") == 1
     assert "No space left on device; free some disk space" in err
-    stock.execute(db, "DROP TRIGGER trap ON sample")
+    stock.execute(db, "DROP TRIGGER trap ON sample_block")
     assert_untouched_and_working(db, before, file)
 
 

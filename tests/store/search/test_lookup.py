@@ -88,12 +88,14 @@ def test_find_uses_indexes(db):
     db.import_files(networks, "corpus", jobs=1)
     (row,) = topology_rows([topology_of(networks[0])])
     with db.writing() as connection:
+        # As many rows of counts as a large database has.
+        many = "SELECT n, 0, 'rooted', '{}', '{}' FROM generate_series(0, 2000) AS n"
+        connection.execute(text(f"INSERT INTO tally_block {many}"))
         connection.execute(text("ANALYZE"))
         for query, values, index in (
-            (find.LOOKUPS["key"], [row.key.hex()], "topology_key_key"),
-            (find.LOOKUPS["mu"], [row.mu_hash, row.mu], "topology_by_mu"),
-            (find.LOOKUPS["nested"], [row.nested_hash], "topology_by_nested"),
-            (tallies.OCCURRENCES, ["{1}"], "tally_pkey"),
+            (find.LOOKUPS["key"], [row.key], "topology_key_key"),
+            (find.LOOKUPS["mu"], [row.mu_hash], "topology_by_mu"),
+            (tallies.OCCURRENCES, ["{1}"], "tally_block_pkey"),
         ):
             plan = str(bulk.fetch(connection, f"EXPLAIN {query}", *values))
             assert index in plan

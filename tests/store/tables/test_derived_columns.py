@@ -42,24 +42,33 @@ def test_distances_between_tokens_are_the_true_ones(name):
             assert sizes == [distance * (2 if metric.halved else 1) for distance in true]
 
 
-@pytest.mark.parametrize(
-    ("name", "column"), [("mu", "mu"), ("edge-mu", "mu"), ("nested", "nested_hash")]
-)
-def test_a_column_is_equal_exactly_when_the_multisets_are(name, column):
+@pytest.mark.parametrize("name", ["mu", "edge-mu"])
+def test_stored_mu_is_equal_exactly_when_the_multisets_are(name):
     metric, collisions = METRICS[name], 0
     for group in groups(metric.view):
-        values = [getattr(row, column) for row in topology_rows(group)]
+        values = list(map(stored_mu, group))
         multisets = [frozenset(metric.multiset(topology).items()) for topology in group]
         assert len(set(values)) == len(set(multisets)) == len(set(zip(values, multisets)))
         collisions += len(group) - len(set(values))
     assert collisions
 
 
+def test_equal_nested_labels_have_one_mu_hash():
+    """So one index serves both ways to find a network."""
+    hashes, topologies = defaultdict(set), 0
+    for group in groups("rooted"):
+        topologies += len(group)
+        for topology, row in zip(group, topology_rows(group)):
+            labels = frozenset(METRICS["nested"].multiset(topology).items())
+            hashes[topology.taxa, labels].add(row.mu_hash)
+    assert set(map(len, hashes.values())) == {1}
+    assert len(hashes) < topologies
+
+
 def test_hashes_depend_on_the_taxa():
     rows = topology_rows([topology_of(phylodb.parse(text)) for text in ("(a,b);", "(a,c);")])
     for first, second in combinations(rows, 2):
         assert first.mu_hash != second.mu_hash
-        assert first.nested_hash != second.nested_hash
 
 
 def test_what_databases_hold_never_changes():
@@ -72,7 +81,7 @@ def test_what_databases_hold_never_changes():
         shapes = [topology_of(n, view).shape for n in phylodb.generate("tree-child", 4, hybrids=1)]
         members = [(n, n, 1, 1, 6, shape) for n, shape in enumerate(sorted(set(shapes)))]
         digest.update(repr(sorted(pages_of(Segment(view, members)))).encode())
-    assert digest.hexdigest()[:16] == "9659bd0f66454095"
+    assert digest.hexdigest()[:16] == "10ddc35a29200ee2"
 
 
 def test_stored_mu_has_the_documented_layout():
