@@ -6,7 +6,7 @@ call, and `phylodb.faults` words the errors.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from phylodb.errors import PhylodbError
 _View: TypeAlias = Literal["rooted", "semidirected"]
 _Form: TypeAlias = Literal["normal", "popped", "as-written"]
 _Edge: TypeAlias = tuple[int, int, float | None, float | None, float | None, str, bool]
+_Record = TypeVar("_Record", bound=tuple[object, ...])
 _Taxa: TypeAlias = tuple[str, ...]
 
 _Defining: TypeAlias = dict[int, int]
@@ -31,6 +32,31 @@ class Cancellation:
     def obey(self) -> None:
         """From now on, the core's work in the calling thread ends once `cancel` is called."""
     def cancel(self) -> None: ...
+
+def like_lines(
+    record: type[_Record],
+    block: str,
+    start: int,
+    number: int,
+    fixed: list[str],
+    names: list[str | None],
+    lead: str,
+    /,
+) -> tuple[list[_Record], int]:
+    """A `Record` for each line from `start` on that fits, and where the first other line starts.
+
+    Such a line has the ASCII texts `fixed` with a number between each two, which are the scores
+    `names`; then a network that starts with `lead` and ends the line at its only semicolon.
+    `number` is that of the line before.
+    """
+
+def line_feeds(text: str, /) -> int: ...
+def census(text: str, /) -> int:
+    """A digest of what the samples of one run mostly share, whatever their shapes and numbers.
+
+    That is the letters before the first bracket, the characters that are not ASCII, and the counts
+    of commas, brackets and lower-case tags.
+    """
 
 def parse(
     text: str, /

@@ -8,6 +8,7 @@ NB_MODULE(_core, module) {
     bind_distances(module);
     bind_host(module);
     bind_consensus(module);
+    bind_lines(module);
     bind_networks(module);
     bind_samples(module);
     bind_topologies(module);

@@ -17,6 +17,7 @@ namespace nb = nanobind;
 void bind_distances(nb::module_& module);
 void bind_consensus(nb::module_& module);
 void bind_host(nb::module_& module);
+void bind_lines(nb::module_& module);
 void bind_networks(nb::module_& module);
 void bind_samples(nb::module_& module);
 void bind_topologies(nb::module_& module);

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
+from phylodb._core import census
 from phylodb.errors import excerpt, some_of
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.lint import ODD_CHARACTER, lint_name, lint_newick
+from phylodb.formats.newick.lint import lint_name, lint_newick
 from phylodb.formats.newick.outline import Outline, outline
 from phylodb.formats.newick.parser import stated_view
 from phylodb.formats.records import Contents, Record
@@ -21,11 +22,10 @@ from phylodb.network.graph import View
 # The formats whose records are strings as users and programs wrote them.
 _AS_WRITTEN = ("newick", "nexus", "nexus-trees", "table", "r")
 _MARKED = re.compile(r"sampled_?ancestor(?!\s*+=\s*+(?:false|0(?:\.0*+)?+[,\]]))", re.I)
-_ODD_WORD = re.compile(rf"{ODD_CHARACTER}\w*+")
 _LENGTH_THEN_LEAF = re.compile(r":-?[0-9]++,([0-9]++(?:[eE]-?[0-9]++)?+)(?=[,);:])")
 _SAMPLES_JUDGED = 20
 _LONGEST_JUDGED = 100_000
-_MOST_KINDS = 10_000
+_MOST_KINDS = 100_000
 
 
 class Inspection:
@@ -39,19 +39,12 @@ class Inspection:
         self._lint(first)
 
     def records(self) -> Iterator[Record]:
-        view, first = self.view, self._first.newick or self._first.text
-        mark = first[:4] if first[:4] in ("[&R]", "[&U]") and stated_view(first[:4]) == view else ""
-        kinds: set[object] = set()
+        kinds: set[int] = set()
         for record in self._contents.records():
             text = record.newick or record.text
-            is_marked = text[:1] == "[" and text[:4] != mark
-            if is_marked and (stated := stated_view(text) or view) != view:
-                message = f"this network is {stated}, in a file that starts {view}"
-                self._source.warn_once("view", record.line, message)
-            commas = text.count(",")
-            kind = commas if text.isascii() else (commas, frozenset(_ODD_WORD.findall(text)))
-            if kind not in kinds and len(kinds) < _MOST_KINDS and not record.problem:
-                kinds.add(kind)
+            if (kind := census(text)) not in kinds and not record.problem:
+                if len(kinds) < _MOST_KINDS:
+                    kinds.add(kind)
                 self._inspect(record, text)
             yield self._with_ancestors(record, text) if self._ancestors else record
 
@@ -89,6 +82,9 @@ class Inspection:
                 self._warn(record.line, doubt)
 
     def _inspect(self, record: Record, text: str) -> None:
+        if (stated := stated_view(text) or self.view) != self.view:
+            message = f"this network is {stated}, in a file that starts {self.view}"
+            self._source.warn_once("view", record.line, message)
         if record.line != self._first.line or record.column != self._first.column:
             doubts = len(self._doubts)
             self._lint(record)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
@@ -29,9 +29,6 @@ class Record(NamedTuple):
     scores: dict[str, float] | None = None
     problem: ParseError | None = None
 
-
-# From all its fields, in a third of the time that `Record(...)` takes.
-new_record: Callable[[tuple[object, ...]], Record] = partial(tuple.__new__, Record)
 
 Records = Callable[[], Iterator[Record]]
 
@@ -206,6 +203,11 @@ def weighted(record: Record, file: str, weight: str) -> Record:
         return record._replace(weight=weight_in(weight.strip()))
     except ValueError as error:
         return record._replace(problem=ParseError(str(error), file, record.line, record.column))
+
+
+def scores_in(comments: str) -> Iterator[tuple[str, int, int]]:
+    """Each score's name, and where its number starts and ends."""
+    return ((score_name(pair[1]), *pair.span(2)) for pair in _PAIR.finditer(comments))
 
 
 def comment_scores(comments: str) -> dict[str, float]:

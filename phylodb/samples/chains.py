@@ -9,6 +9,8 @@ from typing import NamedTuple
 from phylodb.errors import NetworkError, PhylodbError, UsageError, excerpt, some_of, warn
 
 _BURNIN = re.compile(r"([0-9]{1,18})|([0-9]{1,3}(?:\.[0-9]{0,18})?|\.[0-9]{1,18}) ?%")
+_FINAL_NUMBER = re.compile(r"[0-9][-+.e0-9]{0,30}$")
+_MOST_WARNINGS = 3
 
 
 class ChainCounts(NamedTuple):
@@ -95,6 +97,21 @@ def require_comparable(chains: Sequence[ChainCounts], taxa_of: Callable[[int], T
         )
     if difference := _first_difference(named):
         warn(difference)
+    for chain in [chain for chain, own in zip(chains, sets) if len(own) > 1][:_MOST_WARNINGS]:
+        own = list(dict.fromkeys(map(taxa_of, chain.counts)))
+        warn_of_varying_taxa(chain.name, len(own), own[0], own[1])
+
+
+def warn_of_varying_taxa(chain: str, sets: int, first: Taxa, other: Taxa) -> None:
+    """As in a corpus; but in a run, a name was misspelt or misread."""
+    message = (
+        f"the samples of {chain} are on {sets:,} different sets of taxa: "
+        f"beside the first, one {taxon_differences(first, other)}"
+    )
+    stems = [sorted(_FINAL_NUMBER.sub("", name) for name in taxa) for taxa in (first, other)]
+    if stems[0] == stems[1]:
+        message += "; the names end in numbers that differ, which may be values and no part of them"
+    warn(message)
 
 
 def _first_difference(chains: Sequence[tuple[str, set[str]]]) -> str | None:

@@ -1,11 +1,16 @@
 """Short ways to read a text as a file, and to compare what comes out."""
 
 import warnings
+from pathlib import Path
 
 from phylodb.formats.files.source import Source
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.formats.reading import chain_of
 from phylodb.network.topology import topology_of
+
+
+def case(name):
+    return Path(__file__).parent / "cases" / name
 
 
 def chain(content, format=None):

@@ -18,7 +18,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
-from phylodb import limits
+from phylodb import _core, limits
 from phylodb.errors import ParseError, PhylodbError, excerpt, some_of, warn
 from phylodb.formats.files.compression import CHUNK, decompressed
 from phylodb.formats.files.titles import is_title
@@ -47,6 +47,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCE = re.compile(r"^```\w*+[ \t]*+$", re.M)
 _LINE = re.compile(r"[^\n]*+\n|[^\n]++")
 _BINARY = "this is binary data, not text"
 # A byte that is not UTF-8 arrives as a surrogate.
@@ -200,7 +201,7 @@ class Source:
                             yield from self._checked_lines(block, number, text)
                         else:
                             yield _without_marks(block)
-                        number += block.count("\n")
+                        number += _core.line_feeds(block)
                 except UnicodeError:
                     cause = f"the file starts as {encoding.upper()} text, but is not"
                     raise self.error(cause, number + 1) from None
@@ -333,8 +334,12 @@ def _is_unicode(text: str) -> bool:
 
 
 def _without_marks(text: str) -> str:
-    """Joined files have byte-order marks within them, and DOS ended its files with control-Z."""
+    """Joined files have byte-order marks within them, and DOS ended its files with control-Z.
+
+    Text that was copied from a page of Markdown has its fences.
+    """
     text = text.replace("\ufeff", "")
+    text = _FENCE.sub("", text) if "`" in text else text
     return text if text[-1:] == "\n" else text.rstrip("\x1a")
 
 

@@ -18,7 +18,7 @@ _TAG = re.compile(r"#([A-Za-z]++[0-9]++)")
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
 _INVISIBLE = "\x80-\xa0\xad\u034f\u061c\u180e\u2000-\u200f\u2028-\u202f\u205f-\u2069\u3000\ufeff"
 
-ODD_CHARACTER = f"[{_CURLY_QUOTES}{_INVISIBLE}]"
+_ODD_CHARACTER = f"[{_CURLY_QUOTES}{_INVISIBLE}]"
 
 
 def lint_name(name: str) -> str | None:
@@ -48,5 +48,5 @@ def lint_newick(newick: str) -> Iterator[str]:
     tags = set(_TAG.findall(text))
     for tag in sorted(tag for tag in tags if tag != tag.upper() and tag.upper() in tags)[:1]:
         yield f"the tags #{tag} and #{tag.upper()} differ only by case, and count as the same tag"
-    if not newick.isascii() and re.search(ODD_CHARACTER, newick):
+    if not newick.isascii() and re.search(_ODD_CHARACTER, newick):
         yield from filter(None, map(lint_name, sorted(outline(newick).leaves)))

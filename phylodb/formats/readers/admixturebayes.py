@@ -12,13 +12,13 @@ from functools import partial
 from phylodb.errors import LimitError, excerpt
 from phylodb.formats.files.source import Source
 from phylodb.formats.files.tables import DELIMITERS, cells_of, heading, plain_number, rows
-from phylodb.formats.numbers import gamma_in, number_in
+from phylodb.formats.numbers import gamma_in, is_missing, number_in
 from phylodb.formats.records import Contents, Record, bad_record, finite_scores, weighted
 from phylodb.network.graph import Edge, Network, require_size, taxon_name
 
 _TOPOLOGY = r"(?:[wac](?:\.(?:[wac]|[0-9]++))++-)*c\.0"
 _CODE = re.compile(rf"((?:[^=]++=)*+)({_TOPOLOGY})(?:;([^;]*+);([^;]*+))?+")
-_SIGNATURE = re.compile(rf'(?:^|[,;\t="]){_TOPOLOGY}(?:$|[,;\t"])', re.M)
+_SIGNATURE = re.compile(rf'(?:^|[,;\t="]) *+{_TOPOLOGY} *+(?:$|[,;\t"])', re.M)
 _BETWEEN_NUMBERS = re.compile(r"(?<![eE])-")
 # The columns that may hold the graph, the fullest first.
 _GRAPHS = ("string_tree", "tree", "topology")
@@ -26,7 +26,7 @@ _SCORES = ("iteration", "posterior", "likelihood", "prior", "add")
 
 
 def recognises(head: str) -> bool:
-    return "(" not in head.rpartition("c.0")[2] and _SIGNATURE.search(head) is not None
+    return ");" not in head and _SIGNATURE.search(head) is not None
 
 
 def read(source: Source) -> Contents:
@@ -40,11 +40,17 @@ def read(source: Source) -> Contents:
     return Contents(records, "rooted", best=best)
 
 
+def _column(cell: str) -> str:
+    return heading(cell).replace(" ", "_")
+
+
 def _delimiter(head: str) -> str:
     for line in head.split("\n"):
         for delimiter in DELIMITERS:
             cells = cells_of(line, delimiter)
-            if cells[1:] and any(heading(c) in _GRAPHS or _CODE.fullmatch(c) for c in cells):
+            if cells[1:] and any(
+                _column(c) in _GRAPHS or _CODE.fullmatch(c.strip()) for c in cells
+            ):
                 return delimiter
     return ","
 
@@ -54,7 +60,7 @@ def _records(source: Source, delimiter: str) -> Iterator[Record]:
     count = 0
     for row in rows(source, delimiter):
         cells, text = [cell.strip() for cell in row.cells], row.text.strip()
-        headings = list(map(heading, cells)) if not count or "tree" in text else []
+        headings = list(map(_column, cells)) if not count or "tree" in text else []
         if not set(_GRAPHS).isdisjoint(headings):
             header = headings
             continue
@@ -76,6 +82,9 @@ def _records(source: Source, delimiter: str) -> Iterator[Record]:
             record = bad_record(str(error), source.name, text, row.line)
         count += 1
         scores = finite_scores((n, plain_number(values.get(n, ""), delimiter)) for n in _SCORES)
+        for name in _SCORES:
+            if name not in scores and not is_missing(cell := values.get(name, "")):
+                source.warn(row.line, f"left out the score {excerpt(cell)}, which is no number")
         record = record._replace(scores=scores or None)
         if "probability" in values and not record.problem:
             record = weighted(record, source.name, plain_number(values["probability"], delimiter))

@@ -17,10 +17,12 @@ _THETA = re.compile(r"(?:\)|[(,] ?[^\s(),:']++ )#[0-9]*+\.[0-9]|\) #[0-9]*+\.[0-
 _TAG = re.compile(r"#[A-Z]*+[0-9]++(?!\.)")
 _COUNTED = re.compile(r"^\(.*: [0-9].*\); [0-9]++[ \t]*+$", re.M)
 _CONTROL = re.compile(r"^[ \t]*+species&tree[ \t]*+=[ \t]*+[0-9]*+(.*)", re.M | re.I)
-_OUTPUT = re.compile(r"^[ \t]*+(?:Initial species tree:|Species tree network\b.*:[ \t]*+$)", re.M)
+_OUTPUT = re.compile(
+    r"^[ \t]*+(?:bpp v[0-9]|Initial species tree:|Species tree network\b.*:[ \t]*+$)", re.M
+)
 _NEXUS = re.compile(r"^\s*+#nexus", re.M | re.I)
 _FIGTREE = re.compile(
-    r"^\[Species tree with tau|UTREE 1 = .*(?:, ghost_|height_95%_HPD=\{[^{}]*+\}, theta=)", re.M
+    r"^\[Species tree with tau|UTREE\s1\s=.*(?:,\sghost_|height_95%_HPD=\{[^{}]*+\},\stheta=)", re.M
 )
 # In a tree for simulation, `#0.01` is a population size.
 _COMMENT = re.compile(r"\*.*|(?:^[ \t]*+#|#(?! ?[0-9]*+\.[0-9]++(?:e-?[0-9]++)?+\s*+[:,);$])).*")

@@ -17,7 +17,7 @@ THETA = re.compile(r"[ \t]*+#[ \t]?+([0-9]*+\.[0-9]++(?:[eE][-+]?[0-9]++)?+)(?=\
 _NAME = r"[^\s()\[\]:,;]++"
 _INNER_NAME = re.compile(rf"\)\s*+{_NAME}")
 _ROOT_NUMBER = re.compile(r"\)[^():]*+:[^()]*+$")
-_PIECE = re.compile(rf"\[[^\[\]]*+\]|:[^,()\[]*+|\(|\)((?:{_NAME},)++{_NAME})?+|({_NAME})")
+_PIECE = re.compile(rf"\[[^\[\]]*+\]|:[^,()\[]*+|\(|\)({_NAME}(?:,{_NAME})++)?+|({_NAME})")
 _GHOST = re.compile(rf",\s*+ghost_({_NAME})\s*+:\s*+({NUMBER})")
 _LEAF_LENGTH = re.compile(rf"(?<=[(,])\s*+({_NAME})\s*+:\s*+({NUMBER})")
 

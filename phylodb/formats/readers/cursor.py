@@ -2,9 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 
-from phylodb import limits
+from phylodb import _core, limits
 from phylodb.errors import ParseError
 from phylodb.formats.files.source import Source
 from phylodb.formats.newick.parser import QUOTED, TOO_LONG, comment_end, parse_newick
@@ -14,6 +14,7 @@ from phylodb.formats.records import Record
 OPENING = r"(?:\[[^\[\]]*+\]\s*+)*+\("
 
 _OPENING = re.compile(rf"\s*+{OPENING}")
+_PLAIN_LEAD = re.compile(r"(?:\[&[RU]\] ?+)?+\(")
 _TEXT = re.compile(r"\S")
 _SPECIAL = re.compile(r"""[;\['"]""")
 _QUOTED = re.compile(QUOTED)
@@ -76,44 +77,47 @@ class Cursor:
         self.source = source
         self._blocks = source.blocks()
         # The text in which the line lies, and where the next line starts in it.
-        self.block, self._next = "", 0
+        self._block, self._next, self._has_weights = "", 0, False
         self.line, self.number, self.at = "", 0, 0
         self.networks = 0
         self._had_semicolon = False
 
     def next_line(self) -> bool:
         self.at = 0
-        while self._next == len(self.block):
+        while self._next == len(self._block):
             block = next(self._blocks, None)
             if block is None:
                 self.line = ""
                 return False
-            self.block, self._next = block, 0
+            self._block, self._next = block, 0
+            self._has_weights = "topologySupport" in block
         start = self._next
-        self._next = self.block.find("\n", start) + 1 or len(self.block)
-        self.line = self.block[start : self._next]
+        self._next = self._block.find("\n", start) + 1 or len(self._block)
+        self.line = self._block[start : self._next]
         self.number += 1
         return True
 
-    def whole_lines(self, openings: tuple[str, ...]) -> Iterator[tuple[int, int, int]]:
-        """The hot path: each next line of `block` that opens so and ends at its one semicolon.
+    def like(
+        self, record: Record, numbers: Sequence[tuple[str | None, int, int]] = ()
+    ) -> list[Record]:
+        """The hot path: the next lines that are like this one, whose network was just taken.
 
-        It gives the line's number, start and end. The cursor must be read to the end of them.
+        They differ before their network only in `numbers`: each a score's name, start and end.
         """
-        if self.at < len(self.line):
-            return
-        find, startswith = self.block.find, self.block.startswith
-        start, number = self._next, self.number
-        while startswith(openings, start):
-            end = find("\n", start)
-            if end < 0 or find(";", start, end) != end - 1:
-                break
-            number += 1
-            yield number, start, end
-            start = end + 1
-        self.networks += number - self.number
-        self._had_semicolon = self._had_semicolon or number > self.number
-        self._next, self.number = start, number
+        lead, before = _PLAIN_LEAD.match(record.text), self.line[: record.column - 1]
+        is_whole = record.line == self.number and self.at == len(self.line)
+        if not (lead and is_whole and before.isascii()) or record.newick or self._has_weights:
+            return []
+        starts = [0, *(end for _, _, end in numbers)]
+        ends = [*(start for _, start, _ in numbers), len(before)]
+        fixed = [before[start:end] for start, end in zip(starts, ends)]
+        names = [name for name, _, _ in numbers]
+        records, self._next = _core.like_lines(
+            Record, self._block, self._next, self.number, fixed, names, lead[0]
+        )
+        self.number += len(records)
+        self.networks += len(records)
+        return records
 
     def find_text(self) -> bool:
         """Move to the next character that is not blank, if there is one."""

@@ -39,7 +39,7 @@ DIALECTS = {
     "phylonet": Dialect(
         "phylonet", r"(?m)^\s*+(?:inferred n|species n|results a|iteration;|-?[0-9]++;)|; : [\[(]"
     ),
-    "bpp": Dialect("bpp", r"phi\s*+=|tau|species ?[&t]|ghost_|theta=|#[0-9]*+\.|; [0-9]"),
+    "bpp": Dialect("bpp", r"bpp v|phi\s*+=|tau|species ?[&t]|ghost_|theta=|#[0-9]*+\.|; [0-9]"),
     "nexus": Dialect("nexus", r"#nexus|begin\s"),
     "nexus-trees": Dialect("nexus", r"(?!)"),
     "snaq": Dialect("snaq", "loglik"),

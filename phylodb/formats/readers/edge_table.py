@@ -207,7 +207,7 @@ def _records(source: Source) -> Iterator[Record]:
             text.write(row.text)
             if text.tell() > limits.RECORD_CHARACTERS:
                 raise source.error(TOO_LONG, graph.line)
-            if values is None:
+            if values is None or not values.get("to"):
                 graph.fail(f"expected an edge, not {excerpt(row.text.strip())}", row.line)
             else:
                 _add(graph, values, row.line)

@@ -109,8 +109,11 @@ def _fill(graph: Graph, document: object) -> None:
 
 
 def _texts(fields: dict[str, object]) -> dict[str, str]:
-    return {
-        key: str(value) if isinstance(value, str | int | float) else type(value).__name__
-        for key, value in fields.items()
-        if value is not None
-    }
+    return {key: _text(value) for key, value in fields.items() if value is not None}
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # A program that has one kind of number writes the node 3 as 3.0.
+        return repr(value).removesuffix(".0")
+    return str(value) if isinstance(value, str | int) else type(value).__name__

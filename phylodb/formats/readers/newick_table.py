@@ -36,7 +36,9 @@ from phylodb.formats.records import (
 
 # R's `write.table` puts blanks between cells, and quotes around strings.
 _CELL_START = re.compile(
-    rf"(?:^|([{DELIMITERS}]|(?<=[^\s{DELIMITERS}]) (?=\")))[ ]*+(\"?+)[ ]*+{OPENING}(?=.*,|.*\);)"
+    rf'(?:^|([{DELIMITERS}]|(?<=[^\s{DELIMITERS}]) (?=")))[ ]*+("?+)[ ]*+{OPENING}'
+    # `(1.5)` is how a spreadsheet may write a negative number.
+    r"(?![0-9.]++\)[^;])(?=.*,|.*\);)"
 )
 _NETWORK_HEADING = re.compile(r"newick|nwk|^(?:.*[ _.])?(?:network|net|tree|topology)$")
 # RevBayes joins its runs in one file, and numbers them in this column.
@@ -68,9 +70,13 @@ def read(source: Source) -> Contents:
     return Contents(partial(_records, source, layout), runs=runs if len(runs) > 1 else None)
 
 
+def _headings(layout: _Layout) -> list[str]:
+    return [score_name(heading(cell)).replace(" ", "_") for cell in layout.header]
+
+
 def _runs(source: Source, layout: _Layout) -> list[str]:
     """Without iterations, the column numbers replicates of another kind."""
-    headings = [score_name(heading(cell)) for cell in layout.header]
+    headings = _headings(layout)
     if _RUN_HEADING not in headings or "iteration" not in headings:
         return []
     runs: dict[str, None] = {}
@@ -116,6 +122,9 @@ def _headed(
         # R leaves out the heading of its row names.
         for header in (cells, ["", *cells]) if column else (cells,):
             is_named = header[column:] and _NETWORK_HEADING.search(heading(header[column]))
+            is_named = is_named or (
+                len(header) > column > 0 and score_name(header[0]) == "iteration"
+            )
             if is_named and len(header) > 1 and (is_certain or delimiter in row.rpartition(")")[2]):
                 return _Layout(delimiter, column, header, line)
     is_tabbed = delimiter == "\t" and ";\t" in row.strip()
@@ -147,7 +156,7 @@ def _data_rows(source: Source, layout: _Layout) -> Iterator[tuple[Row, list[str]
 
 def _records(source: Source, layout: _Layout, run: str | None = None) -> Iterator[Record]:
     delimiter, column, header, _ = layout
-    headings = list(map(heading, header))
+    headings = _headings(layout)
     weight = next((place for place, name in enumerate(headings) if name in _WEIGHT_HEADINGS), None)
     run_column = None if run is None else headings.index(_RUN_HEADING)
     scored = [

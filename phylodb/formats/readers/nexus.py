@@ -21,8 +21,8 @@ from phylodb.formats.records import (
     Record,
     bad_record,
     comment_scores,
-    new_record,
     rewritten,
+    scores_in,
     with_scores,
 )
 from phylodb.network.graph import Network, taxon_name
@@ -43,13 +43,7 @@ _INTERRUPTION = re.compile(
 )
 _STEP = re.compile(r"(?:state_|gen\.|rep\.)([0-9]{1,18})\s*+", re.I)
 _TOKEN = re.compile(rf"{QUOTED}|[,\[]|[^\s,;\[]++")
-# A statement as samplers write it, with its step.
-_USUAL = re.compile(
-    r"[ \t]*+tree ++(?:(?:state_|gen\.|rep\.)([0-9]{1,18})|[\w.]++) *+= *+"
-    r"(?=\(|\[&[RU]\] ?+\()",
-    re.I,
-)
-_KEYWORD_AND_BLANK = re.compile(rf"[ \t]*+{_KEYWORD} ", re.I)
+_LAST_DIGITS = re.compile(r"[0-9]++(?=\s*+$)")
 _BLOCKS = ("trees", "networks")
 
 
@@ -72,8 +66,8 @@ def read(source: Source, kind: str | None = None) -> Contents:
     tables_differ = dict.fromkeys(_BLOCKS, False)
     previous = None
     declared: set[str] = set()
-    for block, record, cursor in _statements(source):
-        counts[block.kind] += 1 + sum(1 for _ in _like_statements(cursor))
+    for block, (record, *others) in _statements(source):
+        counts[block.kind] += 1 + len(others)
         if block is not previous:
             previous = block
             declared.update(block.declared, block.names.values())
@@ -99,39 +93,12 @@ def read(source: Source, kind: str | None = None) -> Contents:
 
 
 def _records(source: Source, kind: str, translate: bool) -> Iterator[Record]:
-    judged, has_weights = "", False
-    for block, record, cursor in _statements(source):
-        if block.kind != kind:
-            continue
-        if translate:
-            yield rewritten(record, source.name, partial(Network.renamed, taxa=block.names))
-            continue
-        yield record
-        if (text := cursor.block) is not judged:
-            judged, has_weights = text, "topologySupport" in text
-        for number, start, end in () if has_weights else _like_statements(cursor):
-            usual = _USUAL.match(text, start, end)
-            if usual:
-                at, step = usual.end(), usual[1]
-                scores = {"iteration": float(step)} if step else None
-                yield new_record((text[at:end], number, at - start + 1, None, 1.0, scores, None))
-            else:
-                yield _statement_record(source, text[start:end], number)
-
-
-def _like_statements(cursor: Cursor) -> Iterator[tuple[int, int, int]]:
-    """The next lines that are each one statement, indented and spelt as the last."""
-    opening = _KEYWORD_AND_BLANK.match(cursor.line)
-    return cursor.whole_lines((opening[0],) if opening else ())
-
-
-def _statement_record(source: Source, line: str, number: int) -> Record:
-    indent = len(line) - len(line.lstrip())
-    if statement := _STATEMENT.match(line, indent):
-        record = Record(line[statement.end() :], number, statement.end() + 1)
-        return _described(record, source, statement)
-    cause = f"expected 'tree NAME = NETWORK;', not {excerpt(line.strip())}"
-    return bad_record(cause, source.name, line.strip(), number, indent + 1)
+    for block, records in _statements(source):
+        if block.kind == kind and translate:
+            renamed = partial(Network.renamed, taxa=block.names)
+            yield from (rewritten(record, source.name, renamed) for record in records)
+        elif block.kind == kind:
+            yield from records
 
 
 def _check_translation(source: Source, block: _Block, record: Record) -> None:
@@ -143,8 +110,8 @@ def _check_translation(source: Source, block: _Block, record: Record) -> None:
         source.warn(record.line, f"the TRANSLATE table has no entry for {some_of(lacking)}")
 
 
-def _statements(source: Source) -> Iterator[tuple[_Block, Record, Cursor]]:
-    """Each network's block and record, and the cursor, with which the caller may read on."""
+def _statements(source: Source) -> Iterator[tuple[_Block, list[Record]]]:
+    """The networks, a few at a time, with their block."""
     cursor = Cursor(source)
     labels: list[str] = []
     # Between blocks, `block` stays the last TREES block: a resumed run writes on after its End.
@@ -154,7 +121,10 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record, Cursor]]:
         statement = _STATEMENT.match(line, at) if inside in ("", *_BLOCKS) else None
         if statement:
             if record := _network(cursor, statement):
-                yield block, _described(record, source, statement), cursor
+                record = _described(record, source, statement)
+                is_alone = cursor.line is line and not line[:at].strip()
+                others = cursor.like(record, _numbers(statement)) if is_alone else []
+                yield block, [record, *others]
         elif line[at] == "[":
             number = cursor.number
             if not cursor.skip_comment() and (inside or cursor.number > number):
@@ -180,7 +150,7 @@ def _statements(source: Source) -> Iterator[tuple[_Block, Record, Cursor]]:
             elif keyword == "translate":
                 block = _Block(inside, _translation(source, text, number), True, labels)
             elif record := _other_command(cursor, keyword, text, number, at + 1):
-                yield block, record, cursor
+                yield block, [record]
 
 
 def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:
@@ -203,6 +173,18 @@ def _described(record: Record, source: Source, statement: re.Match[str]) -> Reco
     if keyword[0] in "uU":
         record = record._replace(newick="[&U]" + record.text)
     return with_scores(record, source.name, scores)
+
+
+def _numbers(statement: re.Match[str]) -> list[tuple[str | None, int, int]]:
+    """Where the next statement may differ from this one, with the scores that stand there."""
+    numbers: list[tuple[str | None, int, int]] = []
+    if digits := _LAST_DIGITS.search(statement.string, *statement.span(2)):
+        numbers.append(("iteration" if _STEP.fullmatch(statement[2]) else None, *digits.span()))
+    shift = statement.start(3)
+    for name, start, end in scores_in(statement[3]):
+        is_repeated = any(name == earlier for earlier, _, _ in numbers)
+        numbers.append((None if is_repeated else name, shift + start, shift + end))
+    return numbers
 
 
 def _other_command(

@@ -36,6 +36,7 @@ def read(source: Source) -> Contents:
 
 
 def _is_copy(original: str, copy: str) -> bool:
+    original, copy = original.replace(" ", ""), copy.replace(" ", "")
     bare = _GAMMA.sub("", original)
     return bare != original and bare.rstrip(";") == copy.rstrip(";")
 

@@ -15,7 +15,6 @@ from phylodb.formats.records import (
     Record,
     bad_record,
     finite_scores,
-    new_record,
     with_scores,
 )
 
@@ -36,7 +35,6 @@ _BARE_WORD = re.compile(r"([^\s\[':;=]++);\s*+")
 _BRACKETED_TITLE = re.compile(r"\([^(),; ]*+ [^(),;]*+\)[^(),;]*+$")
 _BROKEN_NETWORK = re.compile(r"\)[^();]*+;|\(\(|\)\)|\),\(")
 _NETWORK_END = re.compile(r"\)[^\s();]*+;$")
-_PLAIN_OPENINGS = ("(", "[&R] (", "[&U] (", "[&R](", "[&U](")
 _PADDING = re.compile(r"[,;\s]++")
 
 
@@ -59,7 +57,6 @@ def records(
     """`trailing` names a score that may follow a network, and finds it."""
     cursor = Cursor(source)
     last_line = 0
-    judged, has_weights = "", False
     while cursor.find_text():
         line, at = cursor.line, cursor.at
         scores = None
@@ -81,10 +78,8 @@ def records(
             if trailing and (score := trailing[1].match(cursor.line, cursor.at)):
                 scores, cursor.at = finite_scores([(trailing[0], score[1])]), score.end()
             yield with_scores(record, source.name, scores)
-            if (block := cursor.block) is not judged:
-                judged, has_weights = block, "topologySupport" in block
-            for number, start, end in () if has_weights else cursor.whole_lines(_PLAIN_OPENINGS):
-                yield new_record((block[start:end], number, 1, None, 1.0, None, None))
+            if not scores:
+                yield from cursor.like(record)
 
 
 def _starts_network(cursor: Cursor, follows_one: bool) -> bool:

@@ -6,6 +6,7 @@ from functools import partial
 
 from phylodb.errors import excerpt
 from phylodb.formats.files.source import Source
+from phylodb.formats.files.titles import is_title
 from phylodb.formats.readers.cursor import OPENING
 from phylodb.formats.records import Contents, Record, bad_record, with_scores
 
@@ -30,7 +31,7 @@ def _records(source: Source) -> Iterator[Record]:
     started = False
     for number, line in enumerate(source.lines(), 1):
         if not (index := _INDEX.match(line)):
-            if (started or ");" in line) and not _NO_DATA.match(line):
+            if (started or ");" in line) and not (_NO_DATA.match(line) or is_title(line)):
                 source.warn(number, f"ignored {excerpt(line.strip())}, which R did not print")
             continue
         for item in _ITEM.finditer(line, index.end()):

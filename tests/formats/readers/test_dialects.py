@@ -30,6 +30,7 @@ SAVINGS = {
     "no last line end": str.rstrip,
     "title": lambda text: text if text[0] == "{" else "Results of the second run\n" + text,
     "comment": lambda text: text if text[0] == "{" else "# saved (twice), by me\n" + text,
+    "fenced": lambda text: f"```text\n{text}```\n",
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
     "bzip2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text[:9].encode()) + lzma.compress(text[9:].encode()),
