@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phylodb.errors import UsageError
+from phylodb.results import Result
 from phylodb.store.postgres.location import OLDEST_SERVER, Location, locate
 
 
 @dataclass(frozen=True)
-class ServerPrograms:
+class ServerPrograms(Result):
     """`programs` is the folder that holds the programs of this `major` version of PostgreSQL."""
 
     major: int

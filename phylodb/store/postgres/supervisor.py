@@ -34,6 +34,8 @@ HEARTBEAT_SECONDS = 1
 
 _SOCKET_PREFIX, _SOCKET_FILE = "phylodb-", ".s.PGSQL.5432"
 _ORPHAN_SECONDS, _STRAGGLER_SECONDS = 120, 2
+# Of the state in pg_control, which follows 16 bytes of identifiers and versions.
+_IN_CRASH_RECOVERY = 4
 # PostgreSQL needs these, and many tools leave them out of a copy.
 _EMPTY_FOLDERS = """
     pg_commit_ts pg_dynshmem pg_logical pg_logical/mappings pg_logical/snapshots pg_notify
@@ -215,15 +217,19 @@ class Supervisor:
     def supervise(self, users_lock: int) -> None:
         """Returns when the server has ended: stopped here, or by a crash."""
 
-        def stop(*_: object) -> None:
+        def send(number: int) -> None:
             with suppress(ProcessLookupError):
-                os.kill(self._pid, signal.SIGINT)
+                os.kill(self._pid, number)
 
         def stop_when_deserted() -> None:
             fcntl.flock(users_lock, fcntl.LOCK_EX)
-            stop()
+            send(signal.SIGINT)
+            # Asked to stop while it recovers, PostgreSQL can hang. The next start recovers anyway.
+            while not _is_recovering():
+                time.sleep(0.1)
+            send(signal.SIGQUIT)
 
-        signal.signal(signal.SIGTERM, stop)
+        signal.signal(signal.SIGTERM, lambda *_: send(signal.SIGINT))
         threading.Thread(target=stop_when_deserted, daemon=True).start()
         if self._child:
             self._child.wait()
@@ -242,6 +248,12 @@ def _ready_server() -> tuple[int, str] | None:
     """The process and socket folder that PostgreSQL's own record names, once it is ready."""
     lines = _pid_file()
     return (int(lines[0]), lines[4]) if len(lines) > 7 and lines[7].strip() == "ready" else None
+
+
+def _is_recovering() -> bool:
+    with suppress(OSError), open(os.path.join(DATA, "global", "pg_control"), "rb") as control:
+        return int.from_bytes(control.read(20)[16:], sys.byteorder) == _IN_CRASH_RECOVERY
+    return False
 
 
 def _listens(folder: str) -> bool:

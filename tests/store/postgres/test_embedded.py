@@ -118,6 +118,18 @@ def test_it_starts_after_everything_was_killed(folder):
         assert ask(server, "SELECT 1") == 1
 
 
+def test_the_last_user_may_leave_while_it_recovers(folder):
+    log = folder / "postgresql" / "server.log"
+    with closing(Server(folder)) as server:
+        ask(server, "SELECT lo_create(78)")
+        start_of_news = len(log.read_text())
+        os.kill(ask(server, "SELECT pg_backend_pid()"), signal.SIGKILL)
+        wait_until(lambda: "reinitializing" in log.read_text()[start_of_news:])
+    assert "could not signal for checkpoint" not in log.read_text()
+    with closing(Server(folder)) as server:
+        assert ask(server, "SELECT lo_unlink(78)") == 1
+
+
 def test_users_come_and_go_while_it_starts_and_stops(folder):
     def visit(_):
         with closing(Server(folder)) as server:
