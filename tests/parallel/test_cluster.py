@@ -5,13 +5,16 @@ import socket
 import subprocess
 import sys
 import time
+import tomllib
 from contextlib import ExitStack
 
 import pytest
+from packaging.requirements import Requirement
 
 import phylodb
 from phylodb.errors import PhylodbError
 from phylodb.parallel import cluster as connection
+from tests.conftest import ROOT
 from tests.parallel.outcomes import deduplicated, distances, imported
 
 distributed = pytest.importorskip("distributed")
@@ -128,3 +131,12 @@ def test_an_absent_scheduler_is_one_line(samples, cli, monkeypatch):
         outcome = cli("dedupe", samples, "--scheduler", address, code=1)
     assert outcome.err.count("\n") == 1
     assert f"no Dask scheduler answers at {address}" in outcome.err
+
+
+def test_the_extra_asks_for_a_dask_that_has_all_we_use():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    (dask,) = map(Requirement, extras["cluster"])
+    assert "2025.3.0" not in dask.specifier
+    assert distributed.__version__ in dask.specifier
