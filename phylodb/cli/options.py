@@ -109,7 +109,7 @@ Jobs = Annotated[
         "-j",
         min=1,
         metavar="N",
-        help="Worker processes. Default: the cores this process may use.",
+        help="Number of workers. Default: the cores this process may use.",
         rich_help_panel=_WORK,
     ),
 ]
