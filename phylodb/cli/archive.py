@@ -82,6 +82,25 @@ def promote(
     ] = "1",
     burnin: options.Burnin = None,
     thin: options.Thin = 1,
+    consensus: Annotated[
+        bool, typer.Option("--consensus", help="Deposit its consensus, with gammas and support.")
+    ] = False,
+    consensus_method: Annotated[
+        str | None,
+        typer.Option("--consensus-method", metavar="METHOD", help="backbone (default) or median."),
+    ] = None,
+    threshold: Annotated[
+        float | None, typer.Option("--threshold", metavar="P", help="As in `consensus`.")
+    ] = None,
+    hybrids: Annotated[
+        int | None, typer.Option("--hybrids", metavar="K", help="As in `consensus`.")
+    ] = None,
+    min_gamma: Annotated[
+        float | None,
+        typer.Option(
+            "--min-gamma", metavar="G", help="First delete minor edges with a gamma below G."
+        ),
+    ] = None,
     view: options.ViewOption = None,
     author: entry.Authors = None,
     year: entry.Year = None,
@@ -96,13 +115,14 @@ def promote(
     reason: entry.Reason = None,
     json: options.Json = False,
 ) -> None:
-    """Make an entry of a collection's topology, by default its most frequent.
+    """Make an entry of a collection's topology, by default its most frequent, or of its consensus.
 
     The entry keeps the topology's frequency, the burn-in and the checksums of the files.
 
     Examples:
       phylodb archive promote run1 --burnin 25% --title "Most probable network"
       phylodb archive promote run1 3fa85f645717 --title "An alternative"
+      phylodb archive promote run1 --consensus --burnin 25% --title "Consensus network"
     """
     details = entry.details(author, year, doi, method, licence, tag, notes, meta)
     with open_database() as database:
@@ -112,6 +132,11 @@ def promote(
             title=title,
             burnin=burnin,
             thin=thin,
+            consensus=consensus,
+            consensus_method=consensus_method,
+            threshold=threshold,
+            hybrids=hybrids,
+            min_gamma=min_gamma,
             view=view,
             allow_duplicate=allow_duplicate,
             curator=curator,

@@ -126,6 +126,10 @@ def dump(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="Where to write, or - for standard output.")
     ],
+    archive_only: Annotated[
+        bool,
+        typer.Option("--archive-only", help="Leave out the collections, as for `archive merge`."),
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Write one consistent, compressed snapshot of all collections and the archive.
@@ -138,7 +142,7 @@ def dump(
     if file == "-" and (json or sys.stdout.isatty()):
         raise UsageError("a dump on standard output needs it to itself: a pipe, and no --json")
     with options.open_database() as database, progress("Dumping") as advance:
-        snapshot = database.dump(file, progress=advance)
+        snapshot = database.dump(file, archive_only=archive_only, progress=advance)
     if json:
         print_json(snapshot)
     elif file == "-":

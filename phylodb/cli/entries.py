@@ -49,10 +49,16 @@ def _fields(found: "Entry") -> Iterator[tuple[str, object]]:
     yield from ((name, getattr(found, name)) for name in _MEASURED)
     if found.deposited != found.newick:
         yield "deposited", " ".join(found.deposited.splitlines())
-    for key, value in found.provenance.items():
+    origin = dict(found.provenance)
+    made = origin.pop("consensus", {})
+    for key, value in origin.items():
         for item in value if isinstance(value, list) else [value]:
             parts = [f"{k}: {v}" for k, v in item.items()] if isinstance(item, dict) else [item]
             yield "provenance", f"{key} = {', '.join(map(str, parts))}"
+    if made:
+        yield "provenance", f"consensus = {made['method']}, from the {made['basis']}"
+    for event in made.get("hybridisations", ()):
+        yield "hybridisation", f"{', '.join(event['taxa'])}: frequency {event['frequency']:.3g}"
     yield "home", found.home.name or ()
     yield "recorded", [found.time, f"by {found.curator}: {found.reason}"]
     yield "cite as", found.citation

@@ -15,6 +15,7 @@ from jinja2 import Environment
 
 from phylodb.errors import ConflictError, PhylodbWarning, warn
 from phylodb.parallel.workers import Workers
+from phylodb.results import Result
 from phylodb.store.archive.entries import Entry, all_versions
 from phylodb.store.archive.history import changes_in
 from phylodb.store.archive.identity import ArchiveIdentity, own_identity
@@ -32,7 +33,7 @@ _ENTRIES_IN_A_TASK = 20
 
 
 @dataclass(frozen=True)
-class PublishResult:
+class PublishResult(Result):
     """How many entries, versions and files the site has, and how many files this run changed."""
 
     folder: str

@@ -1,9 +1,11 @@
 """`db dump`: all that users gave, from one snapshot. What can be derived is left out."""
 
+import itertools
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import Connection, Row, func, select
@@ -24,18 +26,25 @@ _IMPORT_FIELDS = ("file", "checksum", "options", "version", "samples", "skipped"
 
 
 def dump(
-    database: Transactions, path: str | os.PathLike[str], progress: Progress | None
+    database: Transactions,
+    path: str | os.PathLike[str],
+    archive_only: bool,
+    progress: Progress | None,
 ) -> Snapshot:
     """Writers go on meanwhile. A file is replaced only by a whole dump; `-` is standard output."""
     target = nullcontext(sys.stdout.buffer) if path == "-" else replacing(path, "wb", "dump")
     with target as stream, database.reading() as connection:
         now = connection.execute(select(func.now())).scalar_one()
         snapshot = Snapshot(os.fspath(path), now, *count_contents(connection))
-        write_dump(stream, snapshot, _items(connection, progress))
+        if archive_only:
+            snapshot = replace(snapshot, collections=0, samples=0)
+        collections = () if archive_only else _collections(connection, progress)
+        archive = ({table: row} for table, row in dumped_rows(connection))
+        write_dump(stream, snapshot, itertools.chain(collections, archive))
     return snapshot
 
 
-def _items(connection: Connection, progress: Progress | None) -> Iterator[object]:
+def _collections(connection: Connection, progress: Progress | None) -> Iterator[object]:
     for collection in connection.execute(select(schema.collection).order_by("id")).all():
         fields = _fields(collection, ("name", "view", "form"))
         yield {"collection": fields | {"created": timestamp(collection.created)}}
@@ -49,7 +58,6 @@ def _items(connection: Connection, progress: Progress | None) -> Iterator[object
         for row in connection.execute(imports):
             when = {"chain": places[row.chain_id], "time": timestamp(row.time)}
             yield {"import": when | _fields(row, _IMPORT_FIELDS)}
-    yield from ({table: row} for table, row in dumped_rows(connection))
 
 
 def _fields(row: Row[Any], names: tuple[str, ...]) -> dict[str, Any]:

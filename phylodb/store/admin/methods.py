@@ -29,12 +29,19 @@ class Admin(Transactions):
         return status(self)
 
     def dump(
-        self, path: str | os.PathLike[str], *, progress: "Progress | None" = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        archive_only: bool = False,
+        progress: "Progress | None" = None,
     ) -> "Snapshot":
-        """Write one consistent snapshot, which any later release and any PostgreSQL can restore."""
+        """Write one consistent snapshot, which any later release and any PostgreSQL can restore.
+
+        `archive_only` leaves out the collections, as for another lab to merge.
+        """
         from phylodb.store.admin.dump import dump
 
-        return dump(self, path, progress)
+        return dump(self, path, archive_only, progress)
 
     def restore(
         self,

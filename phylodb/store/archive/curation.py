@@ -11,7 +11,7 @@ from phylodb.formats.reading import NetworkLike
 from phylodb.identifiers import names_stored_network
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import chosen_form
-from phylodb.samples.chains import Selection
+from phylodb.samples.stream import SampleOptions
 from phylodb.store.archive import synonyms as synonymy
 from phylodb.store.archive.accessions import Accession, parse_accession
 from phylodb.store.archive.deposit import Deposit, Manifest
@@ -27,7 +27,7 @@ from phylodb.store.archive.identity import (
     store_identity,
 )
 from phylodb.store.archive.merge import MergeResult, OtherArchive
-from phylodb.store.archive.promotion import promoted
+from phylodb.store.archive.promotion import promoted, promoted_consensus
 from phylodb.store.archive.search import Filters, search_entries
 from phylodb.store.archive.signature import Row, Signature, append
 from phylodb.store.archive.submission import Submission, submitted
@@ -128,6 +128,11 @@ class Archive:
         title: str,
         burnin: int | str | None = None,
         thin: int = 1,
+        consensus: bool = False,
+        consensus_method: str | None = None,
+        threshold: float | None = None,
+        hybrids: int | None = None,
+        min_gamma: float | None = None,
         view: View | None = None,
         allow_duplicate: bool = False,
         curator: str | None = None,
@@ -137,11 +142,28 @@ class Archive:
         """A new entry for a collection's topology, chosen by its rank in the summary or its key.
 
         Its provenance keeps the topology's frequency, the burn-in and the files' checksums.
+
+        With `consensus` the entry is the collection's consensus instead, with its gammas, support
+        and events; `consensus_method`, `threshold` and `hybrids` choose as in `db.consensus`.
+        `min_gamma` first deletes the samples' minor edges below it.
         """
         description = Description().updated(title, **details)
         signature = Signature.of(curator, reason or "promoted from a collection")
+        given = {"method": consensus_method, "threshold": threshold, "hybrids": hybrids}
+        how = {name: value for name, value in given.items() if value is not None}
+        if how and not consensus:
+            raise UsageError("--consensus-method, --threshold and --hybrids need --consensus")
+        if consensus and str(topology) != "1":
+            raise UsageError("promote either a rank or key, or the --consensus")
+        # `consensus --method median` is easily carried over, and would describe a backbone.
+        if consensus and description.method == "median":
+            how.setdefault("method", "median")
+        options = SampleOptions(burnin=burnin, thin=thin, view=view, min_gamma=min_gamma)
         with self._database.reading() as connection:
-            submission = promoted(connection, collection, topology, view, Selection(burnin, thin))
+            if consensus:
+                submission = promoted_consensus(connection, collection, how, options)
+            else:
+                submission = promoted(connection, collection, topology, options)
         return self._add(submission, description, signature, allow_duplicate)
 
     def deposit(

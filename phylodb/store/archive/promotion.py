@@ -1,55 +1,70 @@
-"""A topology of a collection as a submission to the archive, with where it came from."""
+"""A collection's topology or consensus as a submission to the archive, with where it came from."""
 
 import re
 from contextlib import nullcontext
 from pathlib import PurePath
+from typing import Any
 
 from sqlalchemy import Connection
 
-from phylodb.errors import NotFoundError, UsageError, excerpt
+from phylodb.errors import NotFoundError, UsageError, excerpt, warn
 from phylodb.identifiers import key_in
-from phylodb.network.graph import View
-from phylodb.posterior.summary import Summary, TopologyFrequency, dedupe
-from phylodb.samples.chains import Selection
+from phylodb.network.graph import Network
+from phylodb.posterior.summary import Analysis, Summary, TopologyFrequency, dedupe
+from phylodb.results import as_json
+from phylodb.samples.stream import SampleOptions
 from phylodb.store.archive.submission import Submission
 from phylodb.store.collections.catalogue import collection_row, provenance
 from phylodb.store.collections.stream import collection_source
 
 _RANK = re.compile(r"[0-9]{1,7}")
+_OF_A_CONSENSUS = ("method", "basis", "hybridisations", "alternatives", "notes")
 
 
 def promoted(
-    connection: Connection, name: str, topology: int | str, view: View | None, selection: Selection
+    connection: Connection, name: str, topology: int | str, options: SampleOptions
+) -> Submission:
+    source = collection_source(lambda: nullcontext(connection), name)
+    summary = dedupe(source, mixed_taxa=True, **options)
+    chosen = _chosen(summary, str(topology).strip().lower(), name)
+    found = {"rank": chosen.rank, "count": chosen.count, "frequency": chosen.frequency}
+    return _submission(connection, name, chosen.topology.network(), summary, found)
+
+
+def promoted_consensus(
+    connection: Connection, name: str, how: dict[str, Any], options: SampleOptions
+) -> Submission:
+    """`how` has the arguments of `consensus` that were given."""
+    from phylodb.posterior.consensus.api import consensus
+
+    result = consensus(collection_source(lambda: nullcontext(connection), name), **how, **options)
+    for note in result.notes:
+        warn(note)
+    made = how | {field: as_json(getattr(result, field)) for field in _OF_A_CONSENSUS}
+    found = {"frequency": result.frequency, "consensus": made}
+    return _submission(connection, name, result.network, result, found)
+
+
+def _submission(
+    connection: Connection, name: str, network: Network, analysis: Analysis, found: dict[str, Any]
 ) -> Submission:
     """The provenance is a copy, so it outlives the collection."""
-    collection = collection_row(connection, name)
-    source = collection_source(lambda: nullcontext(connection), name)
-    summary = dedupe(
-        source, view=view, burnin=selection.burnin, thin=selection.thin, mixed_taxa=True
-    )
-    chosen = _chosen(summary, str(topology).strip().lower(), name)
     files = [
         {
             "chain": each.chain,
-            # Provenance is published, and the folders of the importing machine are private.
+            # The folders of the importing machine are private.
             "file": PurePath(each.file).name,
             "format": each.format,
             "checksum": each.checksum,
-            "burnin": summary.chains[each.chain - 1].burnin,
+            "burnin": analysis.chains[each.chain - 1].burnin,
         }
         for each in provenance(connection, name)
     ]
-    submission = Submission.of(
-        chosen.topology.network(),
-        collection=collection.name,
-        rank=chosen.rank,
-        count=chosen.count,
-        frequency=chosen.frequency,
-        samples=summary.samples,
-        thin=summary.thin,
-        files=files,
-    )
-    return submission.seen_as(summary.view, summary.form)
+    found = found | {"samples": analysis.samples, "thin": analysis.thin, "files": files}
+    if analysis.simplification:
+        found["simplification"] = as_json(analysis.simplification)
+    submission = Submission.of(network, collection=collection_row(connection, name).name, **found)
+    return submission.seen_as(analysis.view, analysis.form)
 
 
 def _chosen(summary: Summary, wanted: str, name: str) -> TopologyFrequency:

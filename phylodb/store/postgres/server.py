@@ -70,7 +70,12 @@ class Server:
             query=parameters,
         )
         self.engine = create_engine(
-            url, pool_pre_ping=True, max_overflow=45, hide_parameters=True, use_native_hstore=False
+            url,
+            pool_pre_ping=True,
+            pool_size=12,
+            max_overflow=38,
+            hide_parameters=True,
+            use_native_hstore=False,
         )
         event.listen(self.engine, "do_connect", self._connect)
         event.listen(self.engine, "begin", _begin)

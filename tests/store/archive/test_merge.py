@@ -3,6 +3,7 @@ import json
 from contextlib import ExitStack
 from hashlib import sha256
 from itertools import count, permutations
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -85,9 +86,8 @@ def test_a_bad_identity_is_refused(given):
         changed_identity(phylodb.ArchiveIdentity(), **given)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_any_order_of_merges_gives_the_same_entries(lab, dumped, seed):
-    random, labs = Random(seed), {prefix: lab(prefix) for prefix in ("AA", "BB", "CC")}
+def test_any_order_of_merges_gives_the_same_entries(lab, dumped):
+    random, labs = Random(0), {prefix: lab(prefix) for prefix in ("AA", "BB", "CC")}
     dumps = []
     for step in range(36):
         prefix, db = random.choice(list(labs.items()))
@@ -119,8 +119,8 @@ def test_any_order_of_merges_gives_the_same_entries(lab, dumped, seed):
     final = [dumped(db) for db in labs.values()]
     assert dumps and any(entry["version"] > 1 for entry in expected)
     results = []
-    orders = list(permutations(final))[seed::2]
-    for db, order in zip([*labs.values(), lab(), lab(), lab()], orders * 2):
+    orders = permutations(final)
+    for db, order in zip([*labs.values(), lab(), lab(), lab()], orders):
         order = list(order)
         # A stale dump may come at any time, and undoes nothing.
         order.insert(random.randrange(4), random.choice(dumps))
@@ -156,6 +156,9 @@ def test_merging_again_adds_only_what_is_new(lab, dumped, cli, db):
         "duplicates": {},
     }
     assert db.collections() == []
+    alone = theirs.dump(f"{first}.alone", archive_only=True)
+    assert b"private" not in gzip.decompress(Path(alone.file).read_bytes())
+    assert (alone.collections, db.archive.merge(alone.file).unchanged) == (0, 4)
     assert db.find(TREE).entries[0].url == "http://bb.test/entries/BB000001.2/"
     assert (
         "belongs to the archive 'Lab BB'"
