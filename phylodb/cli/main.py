@@ -16,10 +16,12 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from phylodb.cli import waiting
 from phylodb.cli.conventions import Group, apply_conventions
 from phylodb.cli.options import chosen_location
 from phylodb.cli.output import notice
 from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
+from phylodb.store.postgres.waiting import announcer
 from phylodb.version import __version__
 
 _PANEL_OF_MODULE = {
@@ -72,6 +74,7 @@ def _phylodb(
       phylodb near examples/query.nwk -k 5
     """
     chosen_location.set(db)
+    announcer.set(waiting.shown)
 
 
 @cache

@@ -96,7 +96,7 @@ def test_setup_follows_the_folders_version_and_makes_no_database(home, conda, cl
     setup = ("--db", home / "db", "db", "setup", "--json")
     assert cli(*setup).json == {"major": 15, "programs": str(installed)}
     assert not (home / "db").exists()
-    assert "Installing PostgreSQL 15 from conda-forge" in cli(*setup, "--download").err
+    assert cli(*setup, "--download").err.startswith("Installing PostgreSQL 15 from conda-forge")
     script(home / "db" / "postgresql" / "data" / "PG_VERSION", "18\n")
     assert cli(*setup).json["major"] == 18
     assert cli(*setup).err == ""
