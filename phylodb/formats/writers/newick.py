@@ -5,11 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from phylodb.formats.records import Weighted
 from phylodb.formats.writers.losses import Losses, Spelling
-from phylodb.network.graph import Network, write_newick
+from phylodb.network.graph import Network
 from phylodb.network.text import number_text
 
-# NEXUS has more punctuation than Newick, and reads a bare underscore as a blank.
-_NEXUS_WORD = re.compile(r"[A-Za-z0-9.]*")
 _LINE_BREAK = re.compile(r"[\r\n]")
 
 
@@ -22,11 +20,14 @@ def newick_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
 
 
 def nexus_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
-    """A TREES block alone: a TAXA block would need every network before the first is written."""
+    """A TREES block alone: a TAXA block would need every network before the first is written.
+
+    Names are quoted only where Newick needs it, since ape and PhyloNetworks keep the quotes.
+    """
     spelling = Spelling(_LINE_BREAK, losses)
     yield "#NEXUS\nbegin trees;\n"
     for number, (network, weight) in enumerate(samples, 1):
-        text = write_newick(spelling.applied(network), _nexus_word)
+        text = spelling.applied(network).newick
         yield f"  tree net{number} = {_view_mark(network)}{_weight_mark(weight)}{text}\n"
     yield "end;\n"
 
@@ -37,7 +38,3 @@ def _view_mark(network: Network) -> str:
 
 def _weight_mark(weight: float) -> str:
     return "" if weight == 1 else f"[&W {number_text(weight)}] "
-
-
-def _nexus_word(name: str) -> str:
-    return name if _NEXUS_WORD.fullmatch(name) else "'" + name.replace("'", "''") + "'"

@@ -4,13 +4,21 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from itertools import count, islice
 
+from phylodb.errors import NetworkError
 from phylodb.formats.records import Weighted
+from phylodb.formats.writers.adaptations import (
+    with_two_parents,
+    with_valid_numbers,
+    without_parallel_edges,
+)
 from phylodb.formats.writers.losses import Losses, Spelling
 from phylodb.network.graph import Edge, Network, write_newick
 from phylodb.network.mutable import MutableNetwork
-from phylodb.network.text import number_text
+from phylodb.network.text import number_text, quoted
 
+_TAG = re.compile("#H([0-9]+)")
 # PhyloNetworks has no quoting, and drops blanks wherever they stand.
 _UNSAFE_IN_PHYLONETWORKS = re.compile(r"""[\s()\[\]'",:;#\x00-\x1f\x7f]""")
 _UNSAFE_IN_PHYLONET = re.compile(r"[\x00-\x1f\x7f]")
@@ -20,17 +28,33 @@ _UNSAFE_IN_DENDROSCOPE = re.compile(r"['#\[\];\x00-\x1f\x7f]")
 
 def phylonetworks_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
     spelling = Spelling(_UNSAFE_IN_PHYLONETWORKS, losses)
-    for network in losses.unweighted(samples):
-        if any(edge.length is not None and edge.length < 0 for edge in network.edges):
-            losses.report("negative lengths", "written, but the program will read them as 0")
+    for number, network in enumerate(losses.unweighted(samples), 1):
+        if not network.edges or not all(network.names[leaf] for leaf in network.leaves):
+            cause = "a leaf without a name" if network.edges else "a single node"
+            raise NetworkError(f"network {number}: PhyloNetworks cannot read {cause}")
         plain = _without_hybrid_names(_plain(network, losses), losses)
-        yield write_newick(spelling.applied(plain), str, _three_fields) + "\n"
+        plain = spelling.applied(with_two_parents(with_valid_numbers(plain, losses), losses))
+        yield _with_free_tags(write_newick(plain, str, _three_fields), plain) + "\n"
+
+
+def _with_free_tags(text: str, network: Network) -> str:
+    """PhyloNetworks calls the hybrid #H1 `H1`, and takes any node of that name for it."""
+    taken = set(network.names)
+    free = list(islice((n for n in count(1) if f"H{n}" not in taken), len(network.hybrids)))
+    return _TAG.sub(lambda tag: f"#H{free[int(tag[1]) - 1]}", text)
 
 
 def phylonet_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
     spelling = Spelling(_UNSAFE_IN_PHYLONET, losses)
     for network in _rooted(samples, losses):
-        yield _with_plain_root_length(spelling.applied(network), _three_fields)
+        plain = without_parallel_edges(with_valid_numbers(network, losses), losses)
+        yield _with_plain_root_length(spelling.applied(plain), _three_fields, _phylonet_word)
+
+
+def _phylonet_word(name: str) -> str:
+    """Outside quotes, PhyloNet silently drops a point that no digit follows, and more with it."""
+    word = quoted(name)
+    return f"'{name}'" if word == name and "." in name else word
 
 
 def dendroscope_lines(samples: Iterable[Weighted], losses: Losses) -> Iterator[str]:
@@ -78,8 +102,10 @@ def _without_hybrid_names(network: Network, losses: Losses) -> Network:
     return replace(network, names=tuple(names))
 
 
-def _with_plain_root_length(network: Network, fields: Callable[[Edge], str]) -> str:
-    text = write_newick(replace(network, root_length=None), fields=fields).removesuffix(";")
+def _with_plain_root_length(
+    network: Network, fields: Callable[[Edge], str], quote: Callable[[str], str] = quoted
+) -> str:
+    text = write_newick(replace(network, root_length=None), quote, fields).removesuffix(";")
     return f"{text}:{_decimal(network.root_length)}".removesuffix(":") + ";\n"
 
 

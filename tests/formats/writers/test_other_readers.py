@@ -83,7 +83,9 @@ def test_dendropy(to):
 def test_dendropy_sees_the_view_and_underscores_in_nexus():
     dendropy = pytest.importorskip("dendropy")
     networks = [parse("(a_1,b,c);"), parse("[&U](a_1,b,c);")]
-    trees = dendropy.TreeList.get(data=text(networks, "nexus"), schema="nexus")
+    trees = dendropy.TreeList.get(
+        data=text(networks, "nexus"), schema="nexus", preserve_underscores=True
+    )
     assert [tree.is_rooted for tree in trees] == [True, False]
     assert trees.taxon_namespace.labels() == ["a_1", "b", "c"]
 

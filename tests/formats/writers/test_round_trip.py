@@ -61,6 +61,11 @@ def test_any_network_keeps_its_key_lengths_and_gammas(to, view, tmp_path):
 def test_other_programs_dialects_keep_key_lengths_and_gammas(to, tmp_path):
     rng = Random(2)
     networks = [with_values(network, rng) for network in random_networks(6, 40)]
+    if to == "phylonetworks":
+        networks = [n for n in networks if n.edges and max(map(len, n.incoming)) <= 2]
+    elif to == "phylonet":
+        networks = [n for n in networks if len({e[:2] for e in n.edges}) == len(n.edges)]
+    assert sum(bool(network.hybrids) for network in networks) > 5
     for network, copy in zip(networks, copies(networks, to, tmp_path), strict=True):
         assert key(copy) == key(network)
         if all(network.outgoing[hybrid] for hybrid in network.hybrids):
