@@ -28,6 +28,7 @@ PARTS = (
     "summary",
     "near",
     "shapes",
+    "growth",
     "admin",
     "site",
     "publish",

@@ -82,6 +82,9 @@ from .representations.nested import NestedRepresentation as NestedRepresentation
 from .representations.path_lengths import PathLengthRepresentation as PathLengthRepresentation
 from .representations.tripartition import Tripartition as Tripartition
 from .representations.tripartition import TripartitionRepresentation as TripartitionRepresentation
+from .results import FrozenTable as FrozenTable
+from .results import Result as Result
+from .results import Table as Table
 from .results import as_json as as_json
 from .store.admin.maintenance import GcResult as GcResult
 from .store.admin.maintenance import ReindexResult as ReindexResult

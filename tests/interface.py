@@ -132,7 +132,8 @@ def properties_of(cls):
 
 
 def parameters_of(function):
-    return [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    declared = getattr(function, "declared_signature", None) or inspect.signature(function)
+    return [p for p in declared.parameters.values() if p.name != "self"]
 
 
 def signature(name, function):

@@ -14,7 +14,7 @@ from phylodb.cli.inputs import (
     Networks,
     Reading,
     compared_pair,
-    given_networks,
+    given_many,
     with_identity,
     with_reading,
 )
@@ -52,7 +52,7 @@ def describe(
     from phylodb.cli.descriptions import print_descriptions
     from phylodb.compare.describe import describe
 
-    result = describe(given_networks(networks, reading), show=shown, **chosen)
+    result = describe(given_many(networks, reading), show=shown, **chosen)
     # Path counts may have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)
     print_descriptions(result, json=json, tsv=tsv)

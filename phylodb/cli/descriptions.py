@@ -76,7 +76,7 @@ def _print_one(description: NetworkDescription) -> None:
 def _table(description: NetworkDescription, taxa: Sequence[str]) -> Table:
     shown, names = description.representation, description.node_names
     assert shown is not None
-    added = ["to_hybrids"] if shown.kind.endswith("-extended") else []
+    added = ["to_hybrids"] if shown.kind.endswith(("-extended", "-orchard")) else []
 
     def spread(vector: Sequence[int]) -> list[int]:
         counts = dict(zip(description.taxa, vector))

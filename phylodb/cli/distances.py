@@ -13,8 +13,7 @@ from phylodb.cli.inputs import (
     Networks,
     Reading,
     compared_pair,
-    given_networks,
-    is_file,
+    given_many,
     with_reading,
 )
 from phylodb.cli.output import counted, notice, print_fields, print_json, separator
@@ -145,10 +144,7 @@ def matrix(
         raise UsageError("choose one of --json, --tsv and --phylip")
     from phylodb.compare.matrix import matrix
 
-    # Given the files themselves, `matrix` need not make a Network of every text.
-    are_files = not any(reading) and all(map(is_file, networks))
-    given = networks if are_files else given_networks(networks, reading)
-    result = matrix(given, metric, jobs=jobs, scheduler=scheduler, **chosen)
+    result = matrix(given_many(networks, reading), metric, jobs=jobs, scheduler=scheduler, **chosen)
     if json:
         print_json(result)
         return

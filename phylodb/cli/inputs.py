@@ -165,6 +165,12 @@ def given_networks(arguments: Sequence[str], reading: Reading) -> Iterator["Netw
         yield from _picked(text, networks, reading.nth) if reading.nth else networks
 
 
+def given_many(arguments: Sequence[str], reading: Reading) -> Iterator["Network | str"]:
+    """As `given_networks`, but plain files are left for the library, which parses them faster."""
+    for text in arguments:
+        yield from [text] if is_file(text) and not any(reading) else given_networks([text], reading)
+
+
 def given_queries(arguments: Sequence[str], reading: Reading) -> Iterator["Network | str"]:
     """As `given_networks`, but keys and accessions are left for the database."""
     for text in arguments:

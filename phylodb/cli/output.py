@@ -11,7 +11,6 @@ from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from phylodb.cli.tables import GAP, Column, laid_out, width_of, wrapped
 
@@ -107,16 +106,22 @@ def print_line(text: str = "") -> None:
 
 
 def print_json(result: object) -> None:
-    from phylodb.results import as_json
+    from phylodb.results.json import as_json, in_pieces
 
-    document = as_json(result)
     # Indenting is for eyes, and costs the encoder its fast path.
-    options: dict[str, Any] = {"ensure_ascii": False, "indent": 2 if sys.stdout.isatty() else None}
+    if sys.stdout.isatty():
+        print(_json_text(as_json(result), indent=2))
+    else:
+        sys.stdout.writelines(in_pieces(result, _json_text))
+        print()
+
+
+def _json_text(document: object, indent: int | None = None) -> str:
     try:
-        text = json.dumps(document, allow_nan=False, **options)
+        text = json.dumps(document, allow_nan=False, ensure_ascii=False, indent=indent)
     except ValueError:
-        text = json.dumps(_finite(document), **options)
-    print(_HARMFUL_IN_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+        text = json.dumps(_finite(document), ensure_ascii=False, indent=indent)
+    return _HARMFUL_IN_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def _finite(value: object) -> object:

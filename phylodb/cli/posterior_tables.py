@@ -1,5 +1,6 @@
 """The results of the posterior analyses, as readable tables and as TSV."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from phylodb.posterior.support import Support
 
 ROWS = 10
+_MOST_CLUSTERS = 200
 _CHAIN_COLUMNS = 6
 _FORMS = {"normal": "", "popped": ", bubbles popped", "as-written": ", as written"}
 
@@ -107,8 +109,10 @@ def show_support(support: "Support", top: int | None, json: bool, tsv: bool) -> 
     if tsv:
         columns = ["kind", "taxa", "frequency", "major_sister", "minor_sister", "ordered"]
         blank = [None] * 5
-        rows: list[Row] = [(word, row.taxa, row.frequency, *blank) for row in clusters[:top]]
-        rows += [("hybrid clade", r.taxa, r.frequency, *blank) for r in support.hybrid_clades[:top]]
+        first = ((word, row.taxa, row.frequency, *blank) for row in clusters[:top])
+        rows: list[Row] = [
+            ("hybrid clade", r.taxa, r.frequency, *blank) for r in support.hybrid_clades[:top]
+        ]
         rows += [
             (
                 *("hybridisation", row.taxa, row.frequency, row.major_sister, row.minor_sister),
@@ -116,12 +120,12 @@ def show_support(support: "Support", top: int | None, json: bool, tsv: bool) -> 
             )
             for row in support.hybridisations[:top]
         ]
-        return _tsv(support, [*columns, "either_way", "gamma"], rows)
+        return _tsv(support, [*columns, "either_way", "gamma"], itertools.chain(first, rows))
     # A table has room for every cluster of a well-resolved network.
-    most = top or max(ROWS, sum(row.frequency >= 0.5 for row in clusters))
+    most = top or min(max(ROWS, sum(row.frequency >= 0.5 for row in clusters)), _MOST_CLUSTERS)
     print_line(heading(support))
-    rows = [(row.frequency, row.taxa) for row in clusters]
-    section(["frequency", word], rows[:most], len(rows) - most, f"No {word}s but the trivial ones.")
+    rows = [(row.frequency, row.taxa) for row in clusters[:most]]
+    section(["frequency", word], rows, len(clusters) - most, f"No {word}s but the trivial ones.")
     most = top or ROWS
     rows = [(row.frequency, row.taxa) for row in support.hybrid_clades]
     section(["frequency", "hybrid clade"], rows[:most], len(rows) - most, "No hybrids.")

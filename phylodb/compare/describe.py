@@ -1,9 +1,10 @@
 """What kind of network each one is."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 
-from phylodb.compare.inputs import all_networks, common_view, given_topology
+from phylodb.compare.many import Many
 from phylodb.compare.metrics import require_rooted
 from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike
@@ -13,6 +14,7 @@ from phylodb.network.node_names import labelled_newick, node_names
 from phylodb.network.normal import chosen_form
 from phylodb.network.timing import time_assignment
 from phylodb.network.topology import Topology
+from phylodb.parallel.workers import Workers
 from phylodb.representations.catalogue import SHOWN, Representation
 from phylodb.results import AboutTopology, Result
 
@@ -64,26 +66,30 @@ def describe(
     `reduced`, which need the rooted view; or `edge-mu`, `edge-mu-extended` or `completion`, which
     switch to the semidirected view.
     """
-    form, given = chosen_form(pop_bubbles, as_written), all_networks(networks)
-    view = common_view(given, view)
+    form, given = chosen_form(pop_bubbles, as_written), Many(networks)
+    view = given.view(view)
     if show is not None:
         require_choice("representation", show, SHOWN)
         if SHOWN[show].view == "rooted":
             require_rooted(f"--show {show}", view)
         view = SHOWN[show].view
-    topologies = [given_topology(network, view, form) for network in given]
+    topologies = given.topologies(view, form, Workers(1))
+    del given
     described = {topology: _description(topology, show) for topology in dict.fromkeys(topologies)}
     return NetworkDescriptions(view, tuple(described[topology] for topology in topologies))
 
 
-def _description(topology: Topology, show: str | None) -> NetworkDescription:
+def _description(kept: Topology, show: str | None) -> NetworkDescription:
+    # A topology holds on to its unpacked graph, which is ten times its size, so a copy does that.
+    topology = copy(kept)
+    kept.newick = topology.newick
     found, rooted = classify(topology), topology.view == "rooted"
     times = time_assignment(topology) if rooted else None
     components: dict[int, list[int]] = {}
     for node, root in sorted(topology.root_of.items()):
         components.setdefault(root, []).append(node)
     return NetworkDescription(
-        topology=topology,
+        topology=kept,
         view=topology.view,
         taxa=topology.taxa,
         leaves=len(topology.labels),

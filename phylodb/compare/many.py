@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
-from itertools import chain, groupby
+from itertools import chain, groupby, islice
+from math import inf
 from typing import NamedTuple
 
 from phylodb import _core
@@ -10,7 +11,7 @@ from phylodb.compare.inputs import all_networks, common_view, given_topology
 from phylodb.errors import UsageError
 from phylodb.formats.newick.parser import parse_newick, stated_view
 from phylodb.formats.reading import NetworkLike, chains_view, is_place, open_chains
-from phylodb.formats.records import Chain
+from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology
@@ -29,17 +30,26 @@ class _Texts(NamedTuple):
 
 
 class Many:
-    """The same networks as `all_networks` gives, parsed only if `networks` is asked for."""
+    """The same networks as `all_networks` gives, parsed only if `networks` is asked for.
 
-    def __init__(self, given: NetworkLike | Iterable[NetworkLike]) -> None:
+    Reading stops soon after there are more than `most`.
+    """
+
+    def __init__(self, given: NetworkLike | Iterable[NetworkLike], most: float = inf) -> None:
         sources = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         self._chains: list[Chain] = []
-        self._parts = list(_parts(sources, self._chains))
+        self._parts: list[Network | _Texts] = []
+        self._length = 0
+        for part in _parts(sources, self._chains):
+            self._parts.append(part)
+            self._length += len(part.texts) if isinstance(part, _Texts) else 1
+            if self._length > most:
+                break
         if not self._parts:
             raise UsageError("no network was given")
 
     def __len__(self) -> int:
-        return sum(len(part.texts) if isinstance(part, _Texts) else 1 for part in self._parts)
+        return self._length
 
     def view(self, asked: View | None) -> View:
         if asked is None and self._chains and chains_view(self._chains) == "semidirected":
@@ -111,13 +121,12 @@ def _loose(texts: list[str]) -> _Texts:
 
 
 def _of_chain(own: Chain) -> Iterator[_Texts]:
-    def part(start: int) -> _Texts:
-        some = records[start : start + _TEXTS_PER_TASK]
+    def part(some: list[Record]) -> _Texts:
         texts = ["" if record.problem else record.newick or record.text for record in some]
         return _Texts(texts, own.names, _view_of(texts, own.view), lambda n: own.network(some[n]))
 
-    records = list(own.records())
-    return map(part, range(0, len(records), _TEXTS_PER_TASK))
+    records = own.records()
+    return map(part, iter(lambda: list(islice(records, _TEXTS_PER_TASK)), []))
 
 
 def _view_of(texts: list[str], default: View) -> View:

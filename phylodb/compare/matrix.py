@@ -82,11 +82,11 @@ def matrix(
 
     `jobs` bounds the workers on this machine; `scheduler` is the address of a Dask scheduler.
     """
-    given = Many(networks)
+    given = Many(networks, most=limits.MATRIX_NETWORKS)
     if len(given) > limits.MATRIX_NETWORKS:
         raise LimitError(
-            f"a matrix is limited to {limits.MATRIX_NETWORKS:,} networks, and there are "
-            f"{len(given):,}; thin or deduplicate them first"
+            f"a matrix is limited to {limits.MATRIX_NETWORKS:,} networks, and there are more; "
+            "thin or deduplicate them first"
         )
     comparison = chosen_comparison(given, metric, **options)
     topologies, distances = comparison.run(given, jobs, scheduler)

@@ -10,6 +10,7 @@ from unicodedata import normalize
 from phylodb import _core, limits
 from phylodb.errors import LimitError, excerpt
 from phylodb.faults import too_large
+from phylodb.network.notebook import notebook_svg
 from phylodb.network.text import FIXED_MARK, ROOTS_MARK, number_text, quoted
 
 View = Literal["rooted", "semidirected"]
@@ -145,6 +146,9 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network {self.view} {excerpt(self.newick, 70)}>"
+
+    def _repr_svg_(self) -> str | None:
+        return notebook_svg(self)
 
 
 def require_size(nodes: int, edges: int) -> None:

@@ -66,6 +66,7 @@ def mapped_support(
 ) -> MappedSupport:
     normal, topology, ends = matched(network, view, form)
     clades = Clades(topology)
+    clades.require_listable()
     rows = {pair: _edge_support(clades, *pair, frequencies) for pair in sorted(ends)}
     edges = tuple(
         edge._replace(support=round(row.frequency, 6) if (row := rows[pair]) else None)

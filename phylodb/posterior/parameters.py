@@ -120,7 +120,9 @@ def _key_prefix(topology: NetworkLike, tally: Tally) -> str:
 def _summarised(row: TopologyFrequency, measurements: Measurements) -> TopologyParameters:
     topology = row.topology
     ends, parents = edges_of(topology), topology.parents
-    taxa = [taxa_in(mask, topology.taxa) for mask in Clades(topology).below]
+    clades = Clades(topology)
+    clades.require_listable()
+    taxa = [taxa_in(mask, topology.taxa) for mask in clades.below]
     node_classes, edge_classes = orbits(topology)
     edges = []
     for places in edge_classes:

@@ -1,18 +1,18 @@
 """How often the samples hold each cluster, hybrid clade and hybridisation."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Unpack, get_args
+from typing import TYPE_CHECKING, Literal, Unpack, get_args
 
 from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike, network_from
 from phylodb.identifiers import key_in
-from phylodb.network.graph import Network
+from phylodb.network.graph import Network, View
 from phylodb.posterior.major_support import MajorSupport
 from phylodb.posterior.major_trees import MajorTrees, use_normal_form
 from phylodb.posterior.occurrences import EventCounter, Frequencies, frequencies_in, unordered
 from phylodb.posterior.onto import MappedSupport, mapped_support, require_same_taxa
 from phylodb.posterior.summary import Analysis, analysis_of
-from phylodb.representations.clades import is_trivial, taxa_in
+from phylodb.representations.clades import MANY_TAXA, by_names, is_trivial, taxa_in
 from phylodb.results import Result
 from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
@@ -34,6 +34,14 @@ class ClusterSupport(Result):
     taxa: list[str]
     frequency: float
     trivial: bool
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """A large cluster is held as a mask: those of a caterpillar list n² / 2 names."""
+            if name == "taxa" and "_mask" in vars(self):
+                return taxa_in(*self._mask)
+            raise AttributeError(name)
 
 
 @dataclass(frozen=True)
@@ -157,23 +165,34 @@ def _ranked(
     clade_frequencies: dict[int, float],
     events: list[Hybridisation],
 ) -> Support:
-    clusters = [
-        ClusterSupport(taxa_in(mask, taxa), frequency, is_trivial(mask, len(taxa)))
-        for mask, frequency in cluster_frequencies.items()
-    ]
     clades = [CladeSupport(taxa_in(m, taxa), f) for m, f in clade_frequencies.items()]
     events.sort(key=lambda event: (event.major_sister, event.minor_sister, not event.ordered))
     return Support(
         **vars(analysis),
         taxa=list(taxa),
-        clusters=sorted(clusters, key=_most_frequent_first),
+        clusters=_ranked_clusters(cluster_frequencies, taxa, analysis.view),
         hybrid_clades=sorted(clades, key=_most_frequent_first),
         hybridisations=sorted(events, key=_most_frequent_first),
         onto=None,
     )
 
 
-def _most_frequent_first(
-    row: ClusterSupport | CladeSupport | Hybridisation,
-) -> tuple[float, int, list[str]]:
+def _ranked_clusters(
+    frequencies: dict[int, float], taxa: tuple[str, ...], view: View
+) -> list[ClusterSupport]:
+    # Two taxa have one split between them, and one has none.
+    singles = taxa[1:] if view == "semidirected" and len(taxa) < 3 else taxa
+    rows = [ClusterSupport([taxon], 1.0, True) for taxon in singles]
+    larger = (mask for mask in frequencies if mask.bit_count() > 1)
+    for mask in sorted(larger, key=lambda m: (-frequencies[m], m.bit_count(), by_names(m))):
+        is_large = mask.bit_count() > MANY_TAXA
+        names = [] if is_large else taxa_in(mask, taxa)
+        rows.append(row := ClusterSupport(names, frequencies[mask], is_trivial(mask, len(taxa))))
+        if is_large:
+            del vars(row)["taxa"]
+            vars(row)["_mask"] = mask, taxa
+    return rows
+
+
+def _most_frequent_first(row: CladeSupport | Hybridisation) -> tuple[float, int, list[str]]:
     return -row.frequency, len(row.taxa), row.taxa

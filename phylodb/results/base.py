@@ -1,7 +1,7 @@
 """The classes that results derive from."""
 
 from dataclasses import dataclass, field, is_dataclass
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from phylodb.errors import require_choice
 from phylodb.network.graph import Network
@@ -87,19 +87,25 @@ AboutTopology.key = property(lambda self: self.topology.key)  # type: ignore[ass
 AboutTopology.newick = property(lambda self: self.topology.newick)  # type: ignore[assignment,misc]
 
 
-class Table(list[Item]):
-    """A list of results, with a short `repr` and a notebook's view. Make one of any iterable."""
-
-    def to_frame(self) -> "pandas.DataFrame":
+class _Tabular:
+    def to_frame(self: Any) -> "pandas.DataFrame":
         """A pandas DataFrame with a row for each result."""
         return frame(Rows(map(row_of, self), len(self)))
 
-    def __repr__(self) -> str:
+    def __repr__(self: Any) -> str:
         rest = [f"... and {len(self) - 3:,} more"] if len(self) > 3 else []
         return f"[{', '.join([*map(repr, self[:3]), *rest])}]"
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self: Any) -> str:
         return html_table(Rows(map(row_of, self), len(self)))
+
+
+class Table(_Tabular, list[Item]):
+    """A list of results that shows itself in brief. Make one of any iterable, as of samples."""
+
+
+class FrozenTable(_Tabular, tuple[Item, ...]):
+    """As `Table`, but a tuple."""
 
 
 def _identity(parent: object) -> Row:

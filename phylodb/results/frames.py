@@ -69,7 +69,7 @@ def _only_result(kind: Any) -> Any:
 def tables_of(cls: Any, nested: bool = True) -> Iterator[tuple[str, Any]]:
     """The name of each field that lists results, with their class."""
     for each in fields(cls):
-        if get_origin(each.type) in (list, tuple) and (listed := _only_result(each.type)):
+        if get_origin(each.type) in (list, tuple, Sequence) and (listed := _only_result(each.type)):
             yield each.name, listed
             inner = tables_of(listed, nested=False) if nested else ()
             yield from ((f"{each.name}.{name}", kind) for name, kind in inner)

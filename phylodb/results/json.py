@@ -1,6 +1,6 @@
 """Results as JSON. A result's fields are its JSON fields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from datetime import datetime
 from functools import cache
@@ -8,6 +8,8 @@ from typing import Any
 
 from phylodb.network.graph import Network
 from phylodb.network.topology import Topology
+
+_ROWS_AT_ONCE = 100
 
 
 def as_json(value: object) -> Any:
@@ -29,6 +31,29 @@ def as_json(value: object) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def in_pieces(result: Any, text_of: Callable[[Any], str]) -> Iterator[str]:
+    """The text of `as_json(result)`, without ever holding more than a few rows of a long table."""
+    if is_dataclass(result) and not isinstance(result, Network):
+        result = {name: getattr(result, name) for name in field_names(result.__class__)}
+    if not (isinstance(result, Mapping) and result):
+        yield text_of(as_json(result))
+        return
+    for place, (name, value) in enumerate(result.items()):
+        yield f"{', ' if place else '{'}{text_of(str(name))}: "
+        if (
+            not isinstance(value, str | Mapping)
+            and hasattr(value, "__len__")
+            and len(value) > _ROWS_AT_ONCE
+        ):
+            for start in range(0, len(value), _ROWS_AT_ONCE):
+                rows = text_of(as_json(value[start : start + _ROWS_AT_ONCE]))
+                yield (", " if start else "[") + rows[1:-1]
+            yield "]"
+        else:
+            yield text_of(as_json(value))
+    yield "}"
 
 
 @cache

@@ -17,6 +17,8 @@ from phylodb.network.graph import Network
 from phylodb.posterior.report import report_data
 from phylodb.samples.stream import SampleOptions, Sources
 
+_MOST_DRAWN_TAXA = 500
+
 
 def report(
     sources: Sources,
@@ -60,6 +62,8 @@ def _short_names(paths: list[str]) -> list[str]:
 
 
 def _drawing(network: Network, as_written: bool) -> Markup | str:
+    if len(network.taxa) > _MOST_DRAWN_TAXA:
+        return f"A report draws up to {_MOST_DRAWN_TAXA} taxa; `phylodb draw` takes more."
     try:
         return picture(
             draw_network(network, as_written=as_written).svg(), "Drawing of the topology"
