@@ -1,10 +1,13 @@
 # The web site. PHYLODB_DB names its database; see docker-compose.yml.
-FROM python:3.13-slim
+FROM python:3.13 AS build
+COPY . /source
+RUN python -m venv /phylodb && /phylodb/bin/pip install --no-cache-dir '/source[web]'
 
-COPY pyproject.toml README.md /source/
-COPY phylodb /source/phylodb
-COPY migrations /source/migrations
-RUN pip install --no-cache-dir '/source[web]' && rm -r /source && useradd --create-home phylodb
+# The compiler stays behind.
+FROM python:3.13-slim
+COPY --from=build /phylodb /phylodb
+RUN useradd --create-home phylodb
+ENV PATH=/phylodb/bin:$PATH
 
 USER phylodb
 WORKDIR /home/phylodb

@@ -7,6 +7,13 @@ if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER "${CMAKE_COMMAND}" -E env "CCACHE_BASEDIR=${checkout}" "${CCACHE}")
 endif()
 
+# backend.py names these where it brings its own compiler.
+foreach(tool AR RANLIB)
+  if(DEFINED ENV{PHYLODB_${tool}})
+    set(CMAKE_${tool} "$ENV{PHYLODB_${tool}}" CACHE FILEPATH "")
+  endif()
+endforeach()
+
 project(phylodb LANGUAGES CXX)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

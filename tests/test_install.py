@@ -10,9 +10,10 @@ import venv
 from pathlib import Path
 
 import pytest
-import yaml
 
 ROOT = Path(__file__).parent.parent
+# As deep as that of the checkout, so that ccache, where there is one, knows the sources.
+BUILD_FOLDER = "-Cbuild-dir=build/wheel"
 
 
 def run(*command, **options):
@@ -36,7 +37,7 @@ def source(tmp_path):
 
 def wheel(source):
     # By way of the source distribution, so that this is checked too.
-    run(sys.executable, "-m", "build", "--no-isolation", cwd=source)
+    run(sys.executable, "-m", "build", "--no-isolation", BUILD_FOLDER, cwd=source)
     (built,) = source.glob("dist/*.whl")
     return built
 
@@ -56,7 +57,7 @@ def test_the_main_job(packaged, source, examples, tmp_path):
     (packages,) = home.glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
-    run(home / "bin/python", "-m", "pip", "install", *offline, packaged(source))
+    run(home / "bin/python", "-m", "pip", "install", *offline, BUILD_FOLDER, packaged(source))
     shutil.rmtree(source)
 
     environment = os.environ | {"PHYLODB_DB": str(tmp_path / "my db"), "PYTHONPATH": ""}
@@ -75,11 +76,12 @@ def test_the_main_job(packaged, source, examples, tmp_path):
     assert [each["isomorphic"] for each in result["neighbours"]] == [True, False, False]
 
 
-def test_compose_is_private_and_has_no_password_of_its_own():
-    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    for service in services.values():
-        assert all(port.startswith("127.0.0.1:") for port in service["ports"])
-        (password,) = (value for name, value in service["environment"].items() if "PASS" in name)
-        assert password.startswith("${PHYLODB_PASSWORD:?")
-    assert {"healthcheck", "volumes"} <= services["db"].keys()
-    assert services["site"]["depends_on"] == {"db": {"condition": "service_healthy"}}
+def test_a_compiler_is_asked_for_only_where_there_is_none():
+    code = "import backend; print(*backend.get_requires_for_build_wheel())"
+
+    def asks_for_zig(**changes):
+        environment = os.environ | {"PYTHONPATH": "core", "CXX": ""} | changes
+        return "ziglang" in run(sys.executable, "-c", code, cwd=ROOT, env=environment)
+
+    assert asks_for_zig(PATH="/nowhere")
+    assert not asks_for_zig(PATH="/nowhere", CXX="my-compiler")

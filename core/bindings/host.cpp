@@ -37,7 +37,8 @@ std::string nfc(Text text) {
     thread_local std::size_t bytes_kept = 0;
     std::string name(text);
     if (const auto found = known.find(name); found != known.end()) return found->second;
-    if ((bytes_kept += text.size()) > most_bytes_kept) {
+    bytes_kept += text.size();
+    if (bytes_kept > most_bytes_kept) {
         known.clear();
         bytes_kept = text.size();
     }

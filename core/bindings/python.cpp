@@ -42,8 +42,8 @@ nb::object checked(PyObject* created) {
 }
 
 nb::object to_str(Text text) {
-    const auto size = static_cast<Py_ssize_t>(text.size());
-    return checked(PyUnicode_DecodeUTF8(text.data(), size, "surrogatepass"));
+    return checked(
+        PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "surrogatepass"));
 }
 
 nb::object to_bytes(Text bytes) {

@@ -77,6 +77,7 @@ Index count_clusters(const Topology& topology) {
         return count_of(below);
     }
     std::vector<Text> clusters;
+    clusters.reserve(topology.nodes());
     for (Index node = 0; node < topology.nodes(); ++node) {
         clusters.push_back(bytes_of(&below[words * node], words));
     }

@@ -15,6 +15,7 @@ Edge joined(const Edge& upper, Edge lower) {
 
 const Graph& Normaliser::normalise(const Graph& given, Form form, View view) {
     const bool is_simple = form == Form::as_written || is_normal(given);
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): it spares most samples a copy.
     if (is_simple && form != Form::popped && view == View::rooted) return given;
     graph_.assign(given);
     split_.clear();

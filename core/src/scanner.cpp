@@ -24,8 +24,8 @@ constexpr std::array<std::uint8_t, 256> kinds = [] {
     }
     table['#'] = unusual;
     table['['] = starts_comments;
-    for (char sign : Text("()[]:,;")) table[static_cast<std::size_t>(sign)] |= ends_word;
-    for (char sign : Text("[]\r\n")) table[static_cast<std::size_t>(sign)] |= matters_in_comment;
+    for (char sign : Text("()[]:,;")) table[static_cast<unsigned char>(sign)] |= ends_word;
+    for (char sign : Text("[]\r\n")) table[static_cast<unsigned char>(sign)] |= matters_in_comment;
     return table;
 }();
 
