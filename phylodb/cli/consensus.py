@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from phylodb.cli import options
 from phylodb.cli.conventions import printing_result
+from phylodb.cli.figure_flags import FigureFile, check_figure, with_figure_flags
 from phylodb.cli.inputs import given_samples
 from phylodb.cli.output import (
     counted,
@@ -41,9 +42,11 @@ _CLADE_COLUMNS = ("hybrid clade", "major sister", "minor sister")
 
 @commands.command()
 @with_sample_options
+@with_figure_flags
 def consensus(
     samples: Samples,
     chosen: "SampleOptions",
+    look: dict[str, Any],
     method: Annotated[
         Literal["backbone", "median"],
         typer.Option(
@@ -77,6 +80,7 @@ def consensus(
             readable=False,
         ),
     ] = None,
+    figure: FigureFile = None,
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -87,13 +91,19 @@ def consensus(
 
     Examples:
       phylodb consensus run1.trees run2.trees --burnin 25% -o consensus.nex
+      phylodb consensus run1 --figure fig2.pdf --italic --time-axis --width 85mm --legend
       phylodb consensus run1 --hybrids 2 --min-gamma 0.05 --json
       phylodb consensus bootsnaq.out --method median
     """
+    check_figure(figure, look)
     with given_samples(samples) as sources, reading(chosen) as settings:
         from phylodb.posterior.consensus.api import consensus
 
         result = consensus(sources, method=method, threshold=threshold, hybrids=hybrids, **settings)
+    if figure:
+        from phylodb.draw.drawing import draw_network
+
+        draw_network(result, as_written=chosen.get("as_written", False), **look).save(figure)
     table = output if is_for_table(output) else None
     if output and not table:
         write_networks([row.network for row in result.medians] or [result.network], output)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.figure_flags import with_figure_flags
+from phylodb.cli.figure_flags import require_suitable, with_figure_flags
 from phylodb.cli.inputs import compared_network
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
 from phylodb.errors import UsageError
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from phylodb.samples.stream import SampleOptions
 
 commands = typer.Typer()
-
-_PICTURES_ONLY = ("lengths", "time_axis", "width", "legend")
 
 
 @commands.command()
@@ -55,9 +53,7 @@ def draw(
     to_format = to or (drawing.format_of(output) if output else "text")
     if to_format in ("pdf", "png") and not output and sys.stdout.isatty():
         raise UsageError(f"a terminal cannot show {to_format.upper()}; name a file with -o")
-    if to_format == "text" and (flags := [name for name in _PICTURES_ONLY if name in look]):
-        flag = flags[0].replace("_", "-")
-        raise UsageError(f"text has no scale or size; name a picture with -o, or omit --{flag}")
+    require_suitable(to_format, look)
     picture = drawing.draw_network(
         compared_network(network),
         None if other is None else compared_network(other),
@@ -68,10 +64,7 @@ def draw(
         **look,
     )
     if output:
-        from phylodb.formats.saving import replacing
-
-        with replacing(output, "wb", "other") as file:
-            file.write(picture.render(to_format))
+        picture.save(output, to_format)
     elif to_format == "text":
         print(picture.text())
     else:

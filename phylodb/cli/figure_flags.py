@@ -6,12 +6,19 @@ from typing import Annotated, Any
 import typer
 
 from phylodb.cli.flag_groups import with_flags
+from phylodb.errors import UsageError
 
 _PANEL = "Figure"
+_PICTURES_ONLY = ("lengths", "time_axis", "width", "legend")
 
 
 def _flag(name: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(name, metavar=metavar, help=help, rich_help_panel=_PANEL)
+
+
+FigureFile = Annotated[
+    Path | None, _flag("--figure", "Draw the network into this .pdf, .svg or .png file.", "FILE")
+]
 
 
 def _flags(
@@ -49,3 +56,23 @@ def _arguments(no_gammas: bool, no_support: bool, **flags: Any) -> dict[str, Any
 
 
 with_figure_flags = with_flags(_flags, "look", _arguments)
+
+
+def check_figure(figure: Path | None, look: dict[str, Any]) -> None:
+    """Refuses at once what would otherwise fail after the samples are read."""
+    if figure is None:
+        if look:
+            raise UsageError("the flags of a figure need --figure FILE")
+        return
+    from phylodb.draw.drawing import format_of
+    from phylodb.draw.style import width_in_points
+
+    if "width" in look:
+        width_in_points(look["width"])
+    require_suitable(format_of(figure), look)
+
+
+def require_suitable(to: str, look: dict[str, Any]) -> None:
+    if to == "text" and (flags := [name for name in _PICTURES_ONLY if name in look]):
+        flag = flags[0].replace("_", "-")
+        raise UsageError(f"text has no scale or size; name a picture's file, or omit --{flag}")

@@ -14,12 +14,13 @@ from phylodb.draw.display_names import DisplayName, Labels, display_names
 from phylodb.draw.panel import Panel, printable
 from phylodb.draw.style import Style, width_in_points
 from phylodb.errors import LimitError, UsageError, excerpt, require_choice
-from phylodb.formats.files.atomic import replacing
 from phylodb.formats.reading import NetworkLike
+from phylodb.formats.saving import replacing
 from phylodb.formats.taxon_lists import TaxonList, require_known, taxon_list
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form, normalised
 from phylodb.network.topology import topology_of
+from phylodb.posterior.consensus.results import Consensus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +65,7 @@ class Drawing:
     def save(self, path: str | os.PathLike[str], to: str | None = None) -> None:
         """Write a file, by default in the format that its name ends in."""
         content = self.render(to or format_of(path))
-        with replacing(path, "wb") as stream:
+        with replacing(path, "wb", "other") as stream:
             stream.write(content)
 
     def figure(self) -> "Figure":
@@ -110,7 +111,7 @@ class Drawing:
 
 
 def draw_network(
-    network: NetworkLike,
+    network: NetworkLike | Consensus,
     other: NetworkLike | None = None,
     *,
     view: View | None = None,
@@ -133,7 +134,8 @@ def draw_network(
     Major hybrid edges are blue; minor ones (of lesser gamma) are vermilion and dashed. `lengths`
     draws a rooted network's major tree to scale. `gammas` and `support` turn those labels off.
     Of two networks, a node differs where their alignment gives it no partner with its μ-vector.
-    Two are drawn semidirected if either is, unless `view` says otherwise.
+    Two are drawn semidirected if either is, unless `view` says otherwise. The result of
+    `consensus` is drawn with its most frequent alternatives, faintly.
 
     - `italic` sets the names in italics, with underscores as blanks.
     - `time_axis` draws heights to scale over an axis in `time_unit`, with their HPD intervals.
@@ -144,7 +146,7 @@ def draw_network(
       to its label or to a pair of label and colour.
     """
     form = chosen_form(pop_bubbles, as_written)
-    given = [one_network(like) for like in (network, other) if like is not None]
+    given = [_with_known_majors(like) for like in (network, other) if like is not None]
     if outgroup is not None:
         if view == "semidirected":
             raise UsageError("an outgroup roots the network; omit --view semidirected")
@@ -169,6 +171,10 @@ def draw_network(
     panels = [
         Panel(*parts, gammas, support) for parts in zip(networks, [*titles, "", ""], differing)
     ]
+    if isinstance(network, Consensus):
+        from phylodb.draw.alternatives import placed_alternatives
+
+        panels[0] = replace(panels[0], alternatives=placed_alternatives(networks[0], network))
     names = display_names(labels, {taxon for each in networks for taxon in each.taxa})
     return Drawing([_renamed(panel, names, italic) for panel in panels], style)
 
@@ -181,6 +187,11 @@ def format_of(path: str | os.PathLike[str]) -> str:
             "end the name in .svg, .pdf, .png or .txt, or pass --to"
         )
     return "text" if suffix == ".txt" else suffix[1:]
+
+
+def _with_known_majors(like: NetworkLike | Consensus) -> Network:
+    """Without gammas, only a consensus knows its major edges; a text's order says nothing."""
+    return like.network if isinstance(like, Consensus) else replace(one_network(like), defining={})
 
 
 def _drawable(network: Network, form: Form, view: View) -> Network:

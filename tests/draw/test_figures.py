@@ -12,6 +12,7 @@ from phylodb.draw.drawing import draw_network
 from phylodb.errors import NetworkError, ParseError, PhylodbWarning, UsageError
 from phylodb.formats.reading import read
 from phylodb.network.graph import Network
+from phylodb.posterior.consensus.api import consensus
 from tests.draw.test_drawing import HYBRID, texts
 from tests.networks import random_network, with_values
 from tests.reference.drawing import covered_texts
@@ -200,3 +201,32 @@ def test_the_command_takes_every_option(cli, tmp_path):
         cli("draw", "[&U](a,b,(c,d));", "--outgroup", "d").out == cli("draw", "(((a,b),c),d);").out
     )
     assert "omit --time-axis" in cli("draw", DATED, "--time-axis", code=2).err
+
+
+DONORS = 6 * ["(((a:2,(b:1)#H1:1::0.7):2,(#H1:0::0.3,c:1):3):1,d:5);"] + 4 * [
+    "(((a:2,(b:1)#H1:1::0.8):2,c:4):1,(#H1:0::0.2,d:1):4);"
+]
+
+
+def test_a_consensus_shows_its_other_donors():
+    drawing = draw_network(consensus(DONORS), legend=True, time_axis=True)
+    (panel,) = drawing._panels
+    ((donor, recipient, frequency),) = panel.alternatives
+    assert (panel.network.names[donor], [recipient], frequency) == ("d", panel.network.hybrids, 0.4)
+    assert {"(0.40)", "alternative donor (frequency)"} < set(texts(drawing.svg()))
+    assert covered(drawing) == []
+
+
+def test_a_consensus_without_gammas_keeps_its_major_edge():
+    result = consensus(["((a,(b)#H1),(#H1,(c,d)));"])
+    assert "stroke-dasharray" in draw_network(result).svg()
+    assert draw_network(result).text() != draw_network(result.network).text()
+
+
+def test_the_command_draws_the_consensus(cli, tmp_path):
+    samples, figure = tmp_path / "run.nwk", tmp_path / "figure.svg"
+    samples.write_text("\n".join(DONORS))
+    cli("consensus", samples, "--figure", figure, "--width", "85mm", "--time-axis")
+    assert figure.read_text() == draw_network(consensus(DONORS), width="85mm", time_axis=True).svg()
+    assert "need --figure" in cli("consensus", samples, "--italic", code=2).err
+    assert ".pdf" in cli("consensus", samples, "--figure", tmp_path / "figure.tif", code=2).err

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from phylodb.network.graph import Network
+from phylodb.network.graph import Network, major_edges
 
 Ranks = Mapping[str, float]
 
@@ -127,9 +127,10 @@ def carriers(network: Network) -> dict[int, int]:
     carrier = {node: edges[0] for node, edges in entering.items() if len(edges) == 1}
     continued = {network.edges[index].parent for index in carrier.values()}
 
-    def precedence(index: int) -> tuple[float, bool, tuple[int, list[str]]]:
+    def precedence(index: int) -> tuple[bool, bool, tuple[int, list[str]]]:
         edge = network.edges[index]
-        return -(edge.gamma or 0.0), edge.parent in continued, clade[edge.parent]
+        is_minor = edge not in major_edges(network, edge.child)
+        return is_minor, edge.parent in continued, clade[edge.parent]
 
     for node in sorted(network.hybrids, key=clade.__getitem__):
         carrier[node] = min(entering[node], key=precedence)
