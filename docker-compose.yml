@@ -23,17 +23,47 @@ services:
       timeout: 5s
       retries: 12
 
-  site:
+  # These two run once before the site, which is never given the superuser's password.
+  tables:
     build: .
-    restart: unless-stopped
+    command: ["db", "init"]
     environment:
       PHYLODB_DB: postgresql://phylodb@db/phylodb
       PGPASSWORD: ${PHYLODB_PASSWORD:?choose a password and set PHYLODB_PASSWORD}
-    ports:
-      - "127.0.0.1:${PHYLODB_SITE_PORT:-8000}:8000"
     depends_on:
       db:
         condition: service_healthy
 
+  site-role:
+    image: postgres:18
+    entrypoint: ["sh", "/site-role.sh", "/secret/password"]
+    environment:
+      PGHOST: db
+      PGUSER: phylodb
+      PGDATABASE: phylodb
+      PGPASSWORD: ${PHYLODB_PASSWORD:?choose a password and set PHYLODB_PASSWORD}
+    volumes:
+      - ./docker/site-role.sh:/site-role.sh:ro
+      - secret:/secret
+    depends_on:
+      tables:
+        condition: service_completed_successfully
+
+  site:
+    build: .
+    restart: unless-stopped
+    entrypoint: ["sh", "-c", 'PGPASSWORD=$$(cat /secret/password) exec phylodb "$$@"', "sh"]
+    command: ["serve", "--host", "0.0.0.0", "--port", "8000"]
+    environment:
+      PHYLODB_DB: postgresql://phylodb_site@db/phylodb
+    ports:
+      - "127.0.0.1:${PHYLODB_SITE_PORT:-8000}:8000"
+    volumes:
+      - secret:/secret:ro
+    depends_on:
+      site-role:
+        condition: service_completed_successfully
+
 volumes:
   data:
+  secret:
