@@ -22,6 +22,10 @@ def run(setting: Setting) -> Iterator[Row]:
     yield faster("`dedupe --jobs 1`", alone, "PhyloX", theirs)
     everything = setting.phylodb("dedupe", file, "--json").seconds
     yield faster("`dedupe --json`, which prints every topology", everything, "PhyloX", theirs)
+    released = setting.release.stored(file)
+    if (released.samples, released.distinct) != (samples, distinct):
+        raise RuntimeError("the release stored other topologies")
+    yield faster("`import`", usage.seconds, "the release", released.usage.seconds)
     yield slower("`import`", usage.seconds, "`dedupe`", dedupe)
     yield slower("`import`", usage.seconds, "bare COPY of the text", _bare_copy(file, database))
     for one in stored:

@@ -1,4 +1,4 @@
-"""A μ-representation as the canonical bytes that the store keeps; docs/database.md has the layout.
+"""A μ-representation as the canonical bytes that the store hashes; docs/database.md has the layout.
 
 Topologies of one view on the same taxa have equal bytes exactly when their node μ (rooted) or
 edge μ (semidirected) is equal. This is a stored format.

@@ -66,7 +66,7 @@ class Analyses(Transactions):
         mixed_taxa: bool = False,
         **simplifying: Unpack[SimplifyOptions],
     ) -> "Summary":
-        """As `dedupe`, counted by PostgreSQL. Another form than the collection's takes longer."""
+        """As `dedupe`, from stored topologies. Another form than the collection's takes longer."""
         from phylodb.posterior.summary import dedupe
 
         forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
