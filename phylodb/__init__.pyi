@@ -119,3 +119,5 @@ from .store.search.near import Neighbourhood as Neighbourhood
 from .store.tables.synonyms import Synonym as Synonym
 from .store.tables.tallies import CollectionCount as CollectionCount
 from .version import __version__ as __version__
+from .web.static import PublishResult as PublishResult
+from .web.static import publish as publish

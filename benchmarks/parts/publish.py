@@ -7,11 +7,12 @@ from benchmarks import workloads
 from benchmarks.setting import Setting
 from benchmarks.tables import Row, faster
 
-ENTRIES = 400
+# The time grows in step with the entries, since drawing them is nearly all of it.
+ENTRIES = 200
 
 
 def run(setting: Setting) -> Iterator[Row]:
-    count, database = setting.scaled(ENTRIES), setting.empty_database()
+    count, database = setting.scaled(ENTRIES, least=24), setting.empty_database()
     rows = (f"{text}\tSimulated {n}\n" for n, text in enumerate(workloads.far_queries(count)))
     manifest = database.parent / "manifest.tsv"
     manifest.write_text("network\ttitle\n" + "".join(rows))

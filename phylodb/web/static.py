@@ -29,7 +29,7 @@ from phylodb.web.public import public_entry
 from phylodb.web.templating import templates
 
 ENTRIES_ON_A_PAGE = 50
-_ENTRIES_IN_A_TASK = 20
+_ENTRIES_IN_A_TASK = 8
 
 
 @dataclass(frozen=True)
