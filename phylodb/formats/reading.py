@@ -56,7 +56,9 @@ def open_chains(
         for place in cast("Iterable[str | os.PathLike[str]]", run):
             if place != "-" and os.path.isdir(place):
                 files = (Source.at(path) for path in _files_below(Path(place)))
-                chains += _chains_among(files, format, f"the folder {place}")
+                if not (found := _chains_among(files, format)):
+                    raise PhylodbError(f"the folder {place} has no file of networks")
+                chains += _without_packed_copies(found)
             else:
                 chains += _file_chains(Source.at(place), format)
     if any(chain.format == "treemix" for chain in chains):
@@ -77,7 +79,9 @@ def _file_chains(source: Source, format: str | None) -> list[Chain]:
         return _file_chains(source.members[0], format)
     if source.members:
         members = sorted(source.members, key=lambda member: _natural_order(Path(member.part)))
-        return _chains_among(members, format, source.name)
+        if chains := _chains_among(members, format):
+            return chains
+        raise ForeignFileError("nothing in this file holds a network", source.name)
     format = chosen_format(source, format)
     contents = contents_of(source, format)
     if not contents.runs:
@@ -230,16 +234,28 @@ def _networks(chains: list[Chain], skip_invalid: bool) -> Iterator[Network]:
     return (network for chain in chains for _, network in chain.samples(skip_invalid))
 
 
-def _chains_among(files: Iterable[Source], format: str | None, whole: str) -> list[Chain]:
+def _chains_among(files: Iterable[Source], format: str | None) -> list[Chain]:
     chains = []
     for source in files:
         try:
             chains += _file_chains(source, format)
         except ForeignFileError as error:
             warn(f"left out the file {error.file}: {error.cause}")
-    if not chains:
-        raise PhylodbError(f"{whole} has no file of networks")
     return chains
+
+
+def _without_packed_copies(chains: list[Chain]) -> list[Chain]:
+    """A folder often still holds the archive that its files came from."""
+    if not any(chain.part.startswith("/") for chain in chains):
+        return chains
+    loose = {chain.checksum(): chain.name for chain in chains if not chain.part.startswith("/")}
+    kept = []
+    for chain in chains:
+        if loose and chain.part.startswith("/") and chain.checksum() in loose:
+            warn(f"left out {chain.name}, which is a copy of {loose[chain.checksum()]}")
+        else:
+            kept.append(chain)
+    return kept
 
 
 def _natural_order(path: Path) -> list[list[int | str]]:

@@ -18,13 +18,13 @@ _ZSTD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
 
 class _Chunks(io.RawIOBase):
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks, self._rest = chunks, b""
+        self._chunks, self._rest = chunks, memoryview(b"")
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        chunk = self._rest or next(self._chunks, b"")
+        chunk = self._rest or memoryview(next(self._chunks, b""))
         size = min(len(buffer), len(chunk))
         buffer[:size], self._rest = chunk[:size], chunk[size:]
         return size

@@ -35,6 +35,8 @@ _HEAD_LINE_END = 2_000
 _ZIP = b"PK\x03\x04"
 _TAR = re.compile(rb"(?s:.{257})ustar(?:\0|  \0)")
 _HIDDEN = re.compile(r"(?:^|/)(?:\.[^./]|__MACOSX/)")
+# Zip archives with these files are not packed folders.
+_DOCUMENT_PARTS = frozenset({"mimetype", "[Content_Types].xml", "META-INF/MANIFEST.MF"})
 _UNREAD = {
     _ZIP: "a zip archive or a workbook within a packed file; unpack it",
     b"\xd0\xcf\x11\xe0": "an old workbook or a Word document; save it as .xlsx or plain text",
@@ -150,12 +152,12 @@ class Source:
             if not is_zip:
                 found = archives.tar_members(self._content)
             elif workbook.is_workbook(archive := archives.opened_zip(file := self._seekable())):
-                found = workbook.sheets(archive, file)
+                found = workbook.sheets(archive, file, self.name)
                 self._is_workbook = True
             elif self.part:
                 return None
-            elif "mimetype" in archive.namelist() or "[Content_Types].xml" in archive.namelist():
-                cause = "this is an office document; save it as .xlsx, CSV or plain text"
+            elif not _DOCUMENT_PARTS.isdisjoint(archive.namelist()):
+                cause = "this is a program or an office document; save tables as .xlsx or CSV"
                 raise ForeignFileError(cause, self.name)
             else:
                 found = archives.zip_members(archive)

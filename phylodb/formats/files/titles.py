@@ -7,7 +7,7 @@ _CAPTION = r"(?:supp\w*+\.? )?+(?:table|fig(?:ure|\.)?+|appendix) ?+[A-Z]?+[0-9]
 _TITLE = re.compile(
     # Words before brackets that hold no list, or a caption with words after its semicolon.
     rf"[\"']?+(?:[^\W\d_][^\s(),;:=]*+ ++[^\s(),;:=]++ (?=[^(;=]*+\([^()]*+\);){_ASIDES}$"
-    rf"|{_CAPTION}(?:[^()]*+\([^():]*+\))*+[^();]*+; *+[^\W\d_][^()]*+$)",
+    rf"|{_CAPTION}(?:[^()]*+\((?:[^():,]|, )*+\))*+[^();]*+; *+[^\W\d_][^()]*+$)",
     re.I,
 )
 

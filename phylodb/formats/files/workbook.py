@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 from collections.abc import Iterable
 from datetime import datetime, time
@@ -9,8 +10,10 @@ from typing import IO
 from zipfile import ZipFile
 
 from phylodb import limits
+from phylodb.errors import warn
 from phylodb.formats.files.archives import Member
 
+_NEVER_CALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f>[^<]*+</f>(?:<v ?/>|<v></v>|</c>)')
 _TOO_LARGE = f"the workbook is beyond the limit of {limits.WORKBOOK_BYTES:,} bytes; save it as CSV"
 
 
@@ -18,7 +21,7 @@ def is_workbook(archive: ZipFile) -> bool:
     return "xl/workbook.xml" in archive.namelist()
 
 
-def sheets(archive: ZipFile, file: IO[bytes]) -> list[Member]:
+def sheets(archive: ZipFile, file: IO[bytes], name: str) -> list[Member]:
     """Those that hold anything, the visible ones first. A formula gives its saved value."""
     # With defusedxml installed, openpyxl refuses XML entities.
     from openpyxl import load_workbook
@@ -37,11 +40,15 @@ def sheets(archive: ZipFile, file: IO[bytes]) -> list[Member]:
                 room -= len(text)
                 if text.strip():
                     found.append(Member(sheet.title, [text].__iter__))
+        parts = (part for part in archive.namelist() if part.startswith("xl/worksheets/"))
+        lacks_values = any(_NEVER_CALCULATED.search(archive.read(part)) for part in parts)
     except OSError:
         raise
     except Exception:
         # openpyxl passes on whatever its parsers raise.
         raise OSError("the workbook is damaged, or holds XML entities") from None
+    if lacks_values:
+        warn(f"{name} has formulas without a saved value, read as empty; open and save it again")
     return found
 
 

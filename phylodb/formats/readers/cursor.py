@@ -90,7 +90,8 @@ class Cursor:
                 self.line = ""
                 return False
             self._block, self._next = block, 0
-            self._has_weights = "topologySupport" in block
+            # One letter is far quicker to look for.
+            self._has_weights = "y" in block and "topologySupport" in block
         start = self._next
         self._next = self._block.find("\n", start) + 1 or len(self._block)
         self.line = self._block[start : self._next]
@@ -118,6 +119,17 @@ class Cursor:
         self.number += len(records)
         self.networks += len(records)
         return records
+
+    def skip_like(self, opening: str) -> int:
+        """Pass over the next lines that open so and end at their only semicolon, and count them."""
+        find, start, count = self._block.find, self._next, 0
+        while self.at == len(self.line) and self._block.startswith(opening, start):
+            end = find("\n", start)
+            if end < 0 or find(";", start, end) != end - 1:
+                break
+            start, count = end + 1, count + 1
+        self._next, self.number = start, self.number + count
+        return count
 
     def find_text(self) -> bool:
         """Move to the next character that is not blank, if there is one."""

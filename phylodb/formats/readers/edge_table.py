@@ -155,7 +155,7 @@ def _edge_rows(source: Source, titles: list[Row]) -> Iterator[tuple[Row, Values 
             row_names = len(cells) == len(header) + 1 if row_names is None else row_names
             cells = cells[row_names:]
             values = dict(zip(header, cells)) if len(cells) <= len(header) else None
-        elif "{" in row.text and (written_out := _ATTRIBUTES.search(row.text)):
+        elif cells[-1].endswith("}") and (written_out := _ATTRIBUTES.search(row.text)):
             values = _unheaded(_trimmed(cells_of(row.text[: written_out.start()], delimiter)))
             attributes = _attributes(_NUMPY_NUMBER.sub(r"\1", written_out[0][1:]))
             values = None if values is None or attributes is None else attributes | values

@@ -66,8 +66,10 @@ def read(source: Source, kind: str | None = None) -> Contents:
     tables_differ = dict.fromkeys(_BLOCKS, False)
     previous = None
     declared: set[str] = set()
-    for block, (record, *others) in _statements(source):
-        counts[block.kind] += 1 + len(others)
+    for block, record, cursor, statement in _statements(source):
+        counts[block.kind] += 1
+        if statement:
+            counts[block.kind] += cursor.skip_like(statement.string[: statement.end(1) + 1])
         if block is not previous:
             previous = block
             declared.update(block.declared, block.names.values())
@@ -93,7 +95,8 @@ def read(source: Source, kind: str | None = None) -> Contents:
 
 
 def _records(source: Source, kind: str, translate: bool) -> Iterator[Record]:
-    for block, records in _statements(source):
+    for block, record, cursor, statement in _statements(source):
+        records = [record, *cursor.like(record, _numbers(statement))] if statement else [record]
         if block.kind == kind and translate:
             renamed = partial(Network.renamed, taxa=block.names)
             yield from (rewritten(record, source.name, renamed) for record in records)
@@ -110,8 +113,12 @@ def _check_translation(source: Source, block: _Block, record: Record) -> None:
         source.warn(record.line, f"the TRANSLATE table has no entry for {some_of(lacking)}")
 
 
-def _statements(source: Source) -> Iterator[tuple[_Block, list[Record]]]:
-    """The networks, a few at a time, with their block."""
+def _statements(source: Source) -> Iterator[tuple[_Block, Record, Cursor, re.Match[str] | None]]:
+    """Each network's block and record.
+
+    Where a statement has its line to itself, its `tree NAME =` comes too, and the caller may take
+    the like lines after it from the cursor.
+    """
     cursor = Cursor(source)
     labels: list[str] = []
     # Between blocks, `block` stays the last TREES block: a resumed run writes on after its End.
@@ -121,10 +128,9 @@ def _statements(source: Source) -> Iterator[tuple[_Block, list[Record]]]:
         statement = _STATEMENT.match(line, at) if inside in ("", *_BLOCKS) else None
         if statement:
             if record := _network(cursor, statement):
-                record = _described(record, source, statement)
                 is_alone = cursor.line is line and not line[:at].strip()
-                others = cursor.like(record, _numbers(statement)) if is_alone else []
-                yield block, [record, *others]
+                record = _described(record, source, statement)
+                yield block, record, cursor, statement if is_alone else None
         elif line[at] == "[":
             number = cursor.number
             if not cursor.skip_comment() and (inside or cursor.number > number):
@@ -150,7 +156,7 @@ def _statements(source: Source) -> Iterator[tuple[_Block, list[Record]]]:
             elif keyword == "translate":
                 block = _Block(inside, _translation(source, text, number), True, labels)
             elif record := _other_command(cursor, keyword, text, number, at + 1):
-                yield block, [record]
+                yield block, record, cursor, None
 
 
 def _network(cursor: Cursor, statement: re.Match[str]) -> Record | None:

@@ -19,7 +19,7 @@ from phylodb.formats.records import (
 )
 
 _OPENING = re.compile(rf"{OPENING}|\[&[^\[\]]*+\]\s*+$")
-_COMMENT_LINE = re.compile(r"#(?![A-Z]*+[0-9]++[:,)\[])|//|%|>(?![^(]*+\(.*,.*;)")
+_COMMENT_LINE = re.compile(r"#(?![A-Z]*+[0-9]++[:,)\[])|//|%|>(?![^(]*+\((?:\(|[^,]*+,.*;))")
 # What may stand before a network: `net1`, `Tree 1:`, `tree best =`, `-88.2:`.
 _NAME = re.compile(
     rf"(?:[^(),;=:\t]{{1,200}}+[=:\t]|[^\s(),;\[]{{1,200}}+)\s*+(?={OPENING})"

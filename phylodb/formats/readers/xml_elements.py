@@ -12,7 +12,6 @@ from phylodb.formats.newick.parser import TOO_LONG
 from phylodb.formats.readers.graph_records import Graph
 from phylodb.formats.records import Record
 
-_PROLOG = r"(?:<\?[^>]*+>\s*+|<!--(?s:.*?)-->\s*+|<!DOCTYPE[^\[>]*+(?:\[[^\]]*+\])?+\s*+>\s*+)*+"
 _CLOSING_TAG = re.compile(rb"</(?:[\w.-]++:)?+([\w.-]++)\s*+>")
 
 
@@ -25,7 +24,7 @@ class Element(NamedTuple):
 
 
 def has_root(head: str, tag: str) -> bool:
-    return re.search(rf"^[ \t]*+{_PROLOG}<(?:\w++:)?+{tag}[\s>]", head, re.M) is not None
+    return re.search(rf"(?:^|>)[ \t]*+<(?:\w++:)?+{tag}[\s>]", head, re.M) is not None
 
 
 class XmlReader(ABC):
@@ -86,9 +85,10 @@ class XmlReader(ABC):
             has_records = has_records or bool(self._finished)
             yield from self._finished
             self._finished.clear()
-        if self.open and has_records:
-            cut = "the last sample is cut off, and was left out" if self.graph else ""
-            self.source.warn(self.graph.line if self.graph else self.line, cut or _CUT_OFF)
+        if self.graph and has_records:
+            self.source.warn_of_cut(self.graph.line)
+        elif self.open and has_records:
+            self.source.warn(self.line, "the file is cut off here, so networks may be missing")
         else:
             self._feed(b"", is_last=True)
 
@@ -127,6 +127,3 @@ class XmlReader(ABC):
         text = "".join(self._text)
         self._text.clear()
         self.ended(self.open.pop(), text)
-
-
-_CUT_OFF = "the file is cut off here, so networks may be missing"

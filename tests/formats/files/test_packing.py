@@ -118,6 +118,21 @@ def test_treemix_finds_its_companions_in_an_archive(saved):
     assert "holds the same graph" in warning
 
 
+def test_an_archive_beside_its_own_files_is_not_counted_again(tmp_path):
+    (tmp_path / "a").write_text(TREE)
+    (tmp_path / "all.zip").write_bytes(zipped({"a": TREE, "b": NETWORK}))
+    (tmp_path / "program.jar").write_bytes(zipped({"META-INF/MANIFEST.MF": "", "x": TREE}))
+    found, warnings = with_warnings(lambda: list(read(tmp_path)))
+    assert essences(found) == essences([TREE, NETWORK])
+    assert "this is a program" in warnings[0]
+    assert "all.zip/a, which is a copy of" in warnings[1]
+
+
+def test_a_formula_that_was_never_calculated():
+    _, (warning,) = with_warnings(networks, workbook(nets=[["tree", "lnL"], [TREE, "=1+1"]]))
+    assert "formulas without a saved value" in warning
+
+
 def test_zstd_of_several_frames():
     skippable = b"\x50\x2a\x4d\x18\x01\0\0\0x"
     content = skippable + zstd.compress(TREE[:4].encode()) + zstd.compress(TREE[4:].encode())
@@ -143,7 +158,7 @@ TWO = {"a": TREE.encode(), "b": TREE.encode()}
         (gzip.compress(tarred(TWO))[:-20], "cut off"),
         (zipped({"xl/workbook.xml": "<"}), "workbook is damaged"),
         (zipped({"mimetype": "a document"}), "office document"),
-        (zipped({"README": "Nothing", "LICENSE": "None"}), "has no file of networks"),
+        (zipped({"README": "Nothing", "LICENSE": "None"}), "nothing in this file holds"),
     ],
     ids=range(13),
 )
