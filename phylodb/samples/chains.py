@@ -98,14 +98,14 @@ def require_comparable(chains: Sequence[ChainCounts], taxa_of: Callable[[int], T
     if difference := _first_difference(named):
         warn(difference)
     for chain in [chain for chain, own in zip(chains, sets) if len(own) > 1][:_MOST_WARNINGS]:
-        own = list(dict.fromkeys(map(taxa_of, chain.counts)))
-        warn_of_varying_taxa(chain.name, len(own), own[0], own[1])
+        warn_of_varying_taxa(chain.name, list(dict.fromkeys(map(taxa_of, chain.counts))))
 
 
-def warn_of_varying_taxa(chain: str, sets: int, first: Taxa, other: Taxa) -> None:
+def warn_of_varying_taxa(chain: str, sets: Sequence[Taxa]) -> None:
     """As in a corpus; but in a run, a name was misspelt or misread."""
+    first, other = sets[:2]
     message = (
-        f"the samples of {chain} are on {sets:,} different sets of taxa: "
+        f"the samples of {chain} are on {len(sets):,} different sets of taxa: "
         f"beside the first, one {taxon_differences(first, other)}"
     )
     stems = [sorted(_FINAL_NUMBER.sub("", name) for name in taxa) for taxa in (first, other)]

@@ -16,7 +16,7 @@ from phylodb.network.normal import Form
 from phylodb.parallel.workers import Workers
 from phylodb.results import Result
 from phylodb.samples.canonicalise import Progress
-from phylodb.samples.chains import Selection, require_samples_left
+from phylodb.samples.chains import Selection, require_samples_left, warn_of_varying_taxa
 from phylodb.store.collections.catalogue import list_collections, opened_collection
 from phylodb.store.collections.overlap import Overlap, is_valid
 from phylodb.store.collections.resume import (
@@ -237,6 +237,7 @@ class _Importer:
     ) -> tuple[int, list[str]]:
         """Store what follows the samples kept. Gives the number of new ones, and the errors."""
         records, skipped = chain.records, list[ParseError]()
+        taxon_sets: dict[tuple[str, ...], None] = {}
         samples = overlap.kept + store_samples(
             self._connection,
             chain_id,
@@ -247,7 +248,10 @@ class _Importer:
             first_position=overlap.kept,
             skipped=skipped if self._options.skip_invalid else None,
             progress=self._progress,
+            taxon_sets=taxon_sets,
         )
+        if len(taxon_sets) > 1:
+            warn_of_varying_taxa(chain.name, list(taxon_sets))
         require_samples_left(chain.name, samples, 0)
         selection = Selection(self._given.get("burnin", earlier_burnin))
         burnin = _burnin(chain.name, samples, selection, chain.burnin)

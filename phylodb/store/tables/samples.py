@@ -53,9 +53,11 @@ def store_samples(
     first_position: int = 0,
     skipped: list[ParseError] | None = None,
     progress: Progress | None = None,
+    taxon_sets: dict[tuple[str, ...], None] | None = None,
 ) -> int:
     """Store the records and their topologies, and count them. Bad ones may go to `skipped`.
 
+    Their sets of taxa are added to `taxon_sets`, in order.
     Three steps overlap: workers parse, workers pack blocks and describe the topologies not seen
     before, and the server takes the rows.
     """
@@ -74,6 +76,8 @@ def store_samples(
         for batch in batches:
             if batch.records:
                 found = batch.topologies
+                if taxon_sets is not None:
+                    taxon_sets.update(dict.fromkeys(found.taxa))
                 serials, *unseen = zip(
                     *(writer.number(view, found.taxa, found.shapes(view)) for view in VIEWS)
                 )

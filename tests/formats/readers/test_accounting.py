@@ -203,6 +203,11 @@ def test_samples_of_one_chain_on_different_taxa(text, doubt):
     assert with_warnings(dedupe, text, jobs=1, mixed_taxa=True)[1] == warnings[:-1]
 
 
+def test_an_import_of_samples_on_different_taxa(db):
+    _, (warning,) = with_warnings(db.import_files, "((a,b),c);\n((a,b),d);\n", "runs")
+    assert "one lacks 'c' and adds 'd'" in warning
+
+
 @pytest.mark.parametrize("is_nexus", [False, True])
 def test_lines_are_split_in_bulk_as_they_are_one_by_one(is_nexus, monkeypatch):
     rng = random.Random(1)
