@@ -21,7 +21,8 @@ from phylodb.network.graph import Network, major_edges
 from phylodb.network.topology import Topology
 from phylodb.posterior.estimates import Estimate, estimate_of
 from phylodb.representations.clades import taxa_in
-from phylodb.samples.stream import Kept, SampleOptions, Tally
+from phylodb.samples.kept import Kept
+from phylodb.samples.stream import SampleOptions, Tally
 
 # A structured array of `EVENT`.
 Events = NDArray[Any]
@@ -117,7 +118,7 @@ class MajorTrees:
             if not place or shape[:2] != table.shapes[0][:2]:
                 require_major_tree(table[place])
         self._known = len(table)
-        weights = array("d", [record.weight for record in kept.records])
+        weights = array("d", kept.weights)
         self._patterns.frombytes(self._pool.add(shapes, array("I", kept.numbers), weights, values))
         self._weights += weights
         self._gammas += values.hybrid_gammas

@@ -1,15 +1,19 @@
 """Sums the weight of the samples that hold each cluster, hybrid clade and hybridisation."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from phylodb.representations.clades import Clades
 from phylodb.samples.chains import pooled_weights
-from phylodb.samples.stream import Kept, Tally
+from phylodb.samples.kept import Kept
+from phylodb.samples.stream import Tally
 from phylodb.samples.values import Gammas
 
 Feature = TypeVar("Feature")
@@ -29,6 +33,11 @@ class EventSums:
     weight: float = 0.0
     weight_with_gamma: float = 0.0
     gamma: float = 0.0
+
+    def add(self, weight: float, weight_with_gamma: float, gamma: float) -> None:
+        self.weight += weight
+        self.weight_with_gamma += weight_with_gamma
+        self.gamma += gamma
 
 
 class Frequencies(NamedTuple):
@@ -73,22 +82,67 @@ def _shares(sums: dict[Feature, float], total: float) -> dict[Feature, float]:
 
 
 class EventCounter:
-    """Which sister is the major one depends on a sample's gammas, so each is looked at."""
+    """Which sister is the major one depends on a sample's gammas, so each is looked at.
+
+    Where every hybrid has two parents and an event of its own, that is done in arrays. A `site` is
+    such a hybrid's clade with its two sisters, in the order of its gammas.
+    """
 
     def __init__(self, tally: Tally) -> None:
-        self.events: defaultdict[Event, EventSums] = defaultdict(EventSums)
+        self._topologies = tally.topologies
+        self._events: defaultdict[Event, EventSums] = defaultdict(EventSums)
         self._hybrids = lru_cache(_TOPOLOGIES_KEPT)(lambda n: Clades(tally.topologies[n]).hybrids())
+        self._site_numbers: dict[tuple[int, int, int], int] = {}
+        # Each topology's sites in turn, and where they start; -1 if it has other hybrids.
+        self._sites, self._first_site = array("q"), array("q")
+        # The samples and their `EventSums`, for each site with its first, second or neither major.
+        self._sums = np.zeros((4, 0))
 
     def add(self, kept: Kept) -> None:
-        events, hybrids = self.events, self._hybrids
-        for number, record, gammas in zip(kept.numbers, kept.records, kept.gammas):
-            weight = record.weight
-            for event, gamma in events_in(hybrids(number), gammas).items():
-                sums = events[event]
-                sums.weight += weight
-                if gamma is not None:
-                    sums.weight_with_gamma += weight
-                    sums.gamma += weight * gamma
+        assert kept.gammas is not None
+        for number in range(len(self._first_site), len(self._topologies)):
+            self._list_sites(number)
+        first_site = np.frombuffer(self._first_site, np.int64)[kept.numbers]
+        for place in np.flatnonzero(first_site < 0).tolist():
+            self._add_one(kept.numbers[place], kept.gammas.of_sample(place), kept.weights[place])
+        starts = np.asarray(kept.gammas.starts)
+        sizes = np.where(first_site < 0, 0, np.diff(starts) // 2)
+        sample = np.repeat(np.arange(len(sizes)), sizes)
+        hybrid = np.arange(len(sample)) - (sizes.cumsum() - sizes)[sample]
+        place = starts[sample] + 2 * hybrid
+        one, other = (np.asarray(kept.gammas.values)[place + side] for side in (0, 1))
+        site = np.frombuffer(self._sites, np.int64)[first_site[sample] + hybrid]
+        columns = 3 * site + np.select([one > other, one < other], [0, 1], 2)
+        weight, minor = np.asarray(kept.weights, float)[sample], np.minimum(one, other)
+        terms = 1, weight, weight * ~np.isnan(minor), weight * np.nan_to_num(minor)
+        if (needed := 3 * len(self._site_numbers)) > self._sums.shape[1]:
+            self._sums = np.pad(self._sums, ((0, 0), (0, needed)))
+        for sums, term in zip(self._sums, terms):
+            np.add.at(sums, columns, term)
+
+    @property
+    def events(self) -> dict[Event, EventSums]:
+        found = defaultdict(EventSums, {event: replace(s) for event, s in self._events.items()})
+        sites, columns = list(self._site_numbers), np.flatnonzero(self._sums[0])
+        for column, own in zip(columns.tolist(), self._sums[1:, columns].T.tolist()):
+            clade, one, other = site = sites[column // 3]
+            ways = (*site, True), (clade, other, one, True), (*unordered(*site), False)
+            found[ways[column % 3]].add(*own)
+        return found
+
+    def _list_sites(self, number: int) -> None:
+        hybrids = self._hybrids(number)
+        sites = [(clade, sisters[0], sisters[1]) for clade, sisters in hybrids if len(sisters) == 2]
+        if len({unordered(*site) for site in sites}) < len(hybrids):
+            self._first_site.append(-1)
+            return
+        self._first_site.append(len(self._sites))
+        numbers = self._site_numbers
+        self._sites.extend([numbers.setdefault(site, len(numbers)) for site in sites])
+
+    def _add_one(self, number: int, gammas: Gammas, weight: float) -> None:
+        for event, gamma in events_in(self._hybrids(number), gammas).items():
+            self._events[event].add(weight, weight * (gamma is not None), weight * (gamma or 0))
 
 
 def events_in(

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Unpack
 
+import numpy as np
+
 from phylodb.errors import UsageError
 from phylodb.network.graph import Network
 from phylodb.network.matching import Ends, edges_of, orbits
@@ -16,7 +18,7 @@ from phylodb.posterior.support import Support, support_in
 from phylodb.posterior.traces import Path, Trace
 from phylodb.posterior.vectors import VectorSets
 from phylodb.samples.chains import pooled_weights
-from phylodb.samples.stream import Kept, SampleOptions, Sources, Tally, tallying
+from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
 
 MOST_MAPPED = 400
 _LEADING_MAPPED = 100
@@ -37,36 +39,24 @@ class ReportData:
     map: TopologyMap
 
 
-class GammaMeans:
-    """Each topology's weighted sums of gammas, over its samples that give them."""
-
-    def __init__(self) -> None:
-        self._sums: dict[int, list[float]] = {}
-
-    def add(self, kept: Kept) -> None:
-        for number, record, gammas in zip(kept.numbers, kept.records, kept.gammas):
-            sums = self._sums.get(number)
-            if sums is None:
-                sums = self._sums[number] = [0.0] * (2 * len(gammas))
-            weight = record.weight
-            for place, gamma in enumerate(gammas):
-                if gamma is not None:
-                    sums[2 * place] += weight * gamma
-                    sums[2 * place + 1] += weight
-
-    def network(self, number: int, topology: Topology) -> Network:
-        """Edges that an automorphism exchanges share their mean."""
-        hybrid_edges = [(p, h) for h in topology.hybrid_nodes for p in topology.parents[h]]
-        sums, ends = self._sums[number], edges_of(topology)
-        means: dict[Ends, float] = {}
-        for places in orbits(topology)[1]:
-            pooled = {ends[place] for place in places}
-            columns = [2 * place for place, edge in enumerate(hybrid_edges) if edge in pooled]
-            if weight := sum(sums[column + 1] for column in columns):
-                means |= dict.fromkeys(pooled, sum(sums[column] for column in columns) / weight)
-        graph = topology.graph()
-        edges = tuple(edge._replace(gamma=means.get(edge[:2])) for edge in graph.edges)
-        return with_spare_roots(replace(graph, edges=edges))
+def _with_mean_gammas(topology: Topology, number: int, paths: list[Path]) -> Network:
+    """Over the samples that give a gamma. Edges that an automorphism exchanges share their mean."""
+    hybrid_edges = [(p, h) for h in topology.hybrid_nodes for p in topology.parents[h]]
+    sums, weights = np.zeros((2, len(hybrid_edges)))
+    for path in paths:
+        own = np.flatnonzero(path.numbers == number)
+        gammas = path.gammas[path.gamma_starts[own, None] + np.arange(len(hybrid_edges))]
+        sums += (np.nan_to_num(gammas) * path.weights[own, None]).sum(axis=0)
+        weights += (~np.isnan(gammas) * path.weights[own, None]).sum(axis=0)
+    ends, means = edges_of(topology), dict[Ends, float]()
+    for places in orbits(topology)[1]:
+        pooled = {ends[place] for place in places}
+        columns = [place for place, edge in enumerate(hybrid_edges) if edge in pooled]
+        if weight := weights[columns].sum():
+            means |= dict.fromkeys(pooled, float(sums[columns].sum() / weight))
+    graph = topology.graph()
+    edges = tuple(edge._replace(gamma=means.get(edge[:2])) for edge in graph.edges)
+    return with_spare_roots(replace(graph, edges=edges))
 
 
 def report_data(
@@ -77,16 +67,16 @@ def report_data(
     if top < 1:
         raise UsageError("--top must be at least 1")
     with tallying(sources, options) as tally:
-        events, gammas = EventCounter(tally), GammaMeans()
+        events = EventCounter(tally)
         paths = [Path() for _ in tally.source.chains]
         for kept in tally.samples(gammas=True, same_taxa=True):
-            for collector in (events, gammas, paths[kept.chain]):
-                collector.add(kept)
+            events.add(kept)
+            paths[kept.chain].add(kept)
     summary, frequencies = summarise(tally, credible), frequencies_in(tally)
     table = tally.topologies
     order = list(ranked(pooled_weights(tally.chains, len(table)), table.keys))
     vectors = VectorSets(table)
-    leading = (gammas.network(number, table[number]) for number in order[:top])
+    leading = (_with_mean_gammas(table[number], number, paths) for number in order[:top])
     return ReportData(
         summary,
         [mapped_support(n, summary.view, summary.form, frequencies).network for n in leading],

@@ -3,13 +3,12 @@
 import re
 from array import array
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.formats.records import Record
-from phylodb.samples.stream import Kept
+from phylodb.samples.kept import Kept
 
 MOST_PLOTTED = 1_000
 ENOUGH_MOVES = 200
@@ -41,22 +40,33 @@ class Path:
 
     def __init__(self) -> None:
         self._numbers, self._weights, self._gammas = array("I"), array("d"), array("d")
-        self._opening = array("q")
+        self._gamma_starts, self._opening = array("q"), array("q")
         self._state: int | None = None
         self.moves = 0
         self.stride = 1
         self.scores: list[dict[str, float]] = []
 
     def add(self, kept: Kept) -> None:
-        plotted = kept.records[-len(self._numbers) % self.stride :: self.stride]
-        self.scores += [record.scores or {} for record in plotted]
+        assert kept.gammas is not None
+        self.scores += kept.records.scores(
+            slice(-len(self._numbers) % self.stride, None, self.stride)
+        )
         while len(self.scores) > MOST_PLOTTED:
             self.scores, self.stride = self.scores[::2], self.stride * 2
         self._numbers.extend(kept.numbers)
-        self._weights.extend([record.weight for record in kept.records])
-        self._gammas.frombytes(np.array(list(chain.from_iterable(kept.gammas)), float).tobytes())
+        self._weights.extend(kept.weights)
+        starts = np.asarray(kept.gammas.starts[:-1]) + len(self._gammas)
+        self._gamma_starts.frombytes(starts.tobytes())
+        self._gammas += kept.gammas.values
+        if not self._has_moved_enough():
+            self._follow_states(kept)
+
+    def _has_moved_enough(self) -> bool:
+        return len(self._opening) == _OPENING and self.moves >= ENOUGH_MOVES
+
+    def _follow_states(self, kept: Kept) -> None:
         for number, record in zip(kept.numbers, kept.records):
-            if len(self._opening) == _OPENING and self.moves >= ENOUGH_MOVES:
+            if self._has_moved_enough():
                 break
             state = _state(number, record)
             self.moves += self._state not in (None, state)
@@ -76,6 +86,11 @@ class Path:
     def gammas(self) -> NDArray[np.float64]:
         """Those of each sample in turn; NaN where one is missing."""
         return np.frombuffer(self._gammas)
+
+    @property
+    def gamma_starts(self) -> NDArray[np.int64]:
+        """Where each sample's stand in `gammas`."""
+        return np.frombuffer(self._gamma_starts, np.int64)
 
     @property
     def opening(self) -> NDArray[np.int64]:

@@ -1,45 +1,50 @@
 """The μ-vectors of many topologies, for distances between some of them and all the others."""
 
-from array import array
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
+from phylodb import _core
 from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import Topology, topology_of
-from phylodb.posterior.medoid import METRIC_OF_VIEW, numbered_vectors
+from phylodb.posterior.medoid import METRIC_OF_VIEW
+from phylodb.samples.stream import TopologyTable
 
 
 class VectorSets:
     """Each distinct vector gets a number. The topologies share one view and one set of taxa."""
 
-    def __init__(self, topologies: Sequence[Topology]) -> None:
+    def __init__(self, topologies: TopologyTable) -> None:
         first = topologies[0]
         self.metric = METRIC_OF_VIEW[first.view]
-        numbers: dict[Hashable, int] = {}
-
-        def members(topology: Topology) -> "array[int]":
-            vectors = numbered_vectors(topology)
-            return array("I", [numbers.setdefault(vector, len(numbers)) for vector in vectors])
-
-        self._trivial = set(members(_star(first)))
-        self._members = list(map(members, topologies))
-        self._vectors = len(numbers)
+        shapes, taxa = [*topologies.shapes, _star(first).shape], len(first.taxa)
+        coordinates = repeat(np.arange(taxa, dtype=np.uint32).tobytes(), len(shapes))
+        starts, members = _core.elements(self.metric, taxa, coordinates, shapes)
+        self._starts = np.frombuffer(starts, np.uint32).astype(np.int64)
+        self._members = np.frombuffer(members, np.uint32)
+        self._trivial = set(self._of(len(topologies)).tolist())
 
     def informative(self, number: int) -> set[int]:
         """The topology's vectors, without those that the star tree has."""
-        return set(self._members[number]) - self._trivial
+        return set(self._of(number).tolist()) - self._trivial
 
     def distances(self, origins: Iterable[int], targets: Iterable[int]) -> Iterator[list[int]]:
         """For each origin, its distance to every target."""
-        sets = [self._members[target] for target in targets]
-        sizes = np.array(list(map(len, sets)))
-        members, starts = np.frombuffer(b"".join(sets), np.uint32), np.cumsum(sizes) - sizes
+        chosen = np.fromiter(targets, np.int64)
+        sizes = self._starts[chosen + 1] - self._starts[chosen]
+        starts = np.cumsum(sizes) - sizes
+        places = np.repeat(self._starts[chosen] - starts, sizes) + np.arange(sizes.sum())
+        members, vectors = self._members[places], int(self._members.max()) + 1
         for origin in origins:
-            own = np.zeros(self._vectors, np.uint8)
-            own[self._members[origin]] = 1
+            own = np.zeros(vectors, np.uint8)
+            own[self._of(origin)] = 1
             shared = np.add.reduceat(own[members], starts, dtype=np.int32)
-            yield (sizes + len(self._members[origin]) - 2 * shared).tolist()
+            yield (sizes + len(self._of(origin)) - 2 * shared).tolist()
+
+    def _of(self, number: int) -> NDArray[np.uint32]:
+        return self._members[self._starts[number] : self._starts[number + 1]]
 
 
 def _star(like: Topology) -> Topology:

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import NamedTuple, overload
+from typing import overload
 
 from phylodb import _core
 from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, require_choice
@@ -29,7 +29,7 @@ from phylodb.samples.chains import (
     require_samples_left,
     taxon_differences,
 )
-from phylodb.samples.values import Gammas, Values
+from phylodb.samples.kept import Kept, Records, Stretch, kept_part
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,16 @@ class SampleSource:
 
     def counted(self, settings: "Settings") -> "tuple[TopologyTable, list[ChainCounts]] | None":
         """What reading every sample would count, where the source knows that without reading."""
+        return None
+
+    def length(self, place: int) -> int | None:
+        """That of the chain at this place, where it is known without reading."""
+        return None
+
+    def stored(
+        self, place: int, settings: "Settings", start: int, gammas: bool
+    ) -> Iterator[Stretch] | None:
+        """What parsing the chain would give, where the source has that without parsing."""
         return None
 
 
@@ -59,16 +69,6 @@ class Settings:
     skip_invalid: bool = False
     progress: Progress | None = None
     simplification: Simplification | None = None
-
-
-class Kept(NamedTuple):
-    """Successive kept samples of the chain at place `chain`."""
-
-    chain: int
-    numbers: list[int]
-    records: list[Record]
-    gammas: list[Gammas]
-    values: Values | None = None
 
 
 class TopologyTable(Sequence[Topology]):
@@ -184,13 +184,32 @@ class Tally:
     def _chain_samples(
         self, place: int, chain: Chain, gammas: bool, values: bool
     ) -> Iterator[Kept]:
-        settings, thin = self.settings, self.settings.selection.thin
-        length = self._length(chain) if settings.selection.is_relative else 0
+        settings, source = self.settings, self.source
+        length = self._length(place, chain) if settings.selection.is_relative else 0
         start = settings.selection.start(length, chain.burnin)
+        needs_texts = values or settings.simplification
+        stored = None if needs_texts else source.stored(place, settings, start, gammas)
         counts: Counter[int] = Counter()
         weights: dict[int, float] | None = None
         seen = 0
-        for batch in canonicalise(
+        for stretch in stored or self._parsed(chain, start, gammas, values):
+            seen += stretch.size
+            numbers = self.topologies.numbers(stretch.topologies, stretch.index)
+            own_weights = stretch.records.weights()
+            if weights is None and set(own_weights) - {1}:
+                weights = dict(counts)
+            if weights is not None:
+                for number, weight in zip(numbers, own_weights):
+                    weights[number] = weights.get(number, 0) + weight
+            counts.update(numbers)
+            if numbers:
+                yield Kept(place, numbers, own_weights, *stretch[3:])
+        require_samples_left(chain.name, seen, start)
+        self.chains.append(ChainCounts(chain.name, chain.format, seen, start, counts, weights))
+
+    def _parsed(self, chain: Chain, start: int, gammas: bool, values: bool) -> Iterator[Stretch]:
+        settings, ahead = self.settings, start
+        for records, topologies, index, found in canonicalise(
             chain,
             settings.view,
             settings.form,
@@ -200,28 +219,22 @@ class Tally:
             values=gammas or values,
             simplification=settings.simplification,
         ):
-            part = slice(max(start - seen, (start - seen) % thin), None, thin)
-            seen += len(batch.index)
-            index, records = batch.index[part], batch.records[part]
-            numbers = self.topologies.numbers(batch.topologies, index)
-            if weights is None and {record.weight for record in records} - {1}:
-                weights = dict(counts)
-            if weights is not None:
-                for number, record in zip(numbers, records):
-                    weights[number] = weights.get(number, 0) + record.weight
-            counts.update(numbers)
-            if numbers:
-                found = batch.values.gammas_of_hybrids()[part] if batch.values and gammas else []
-                cut = batch.values.part(part) if batch.values and values else None
-                yield Kept(place, numbers, records, found, cut)
-        require_samples_left(chain.name, seen, start)
-        self.chains.append(ChainCounts(chain.name, chain.format, seen, start, counts, weights))
+            part = kept_part(ahead, settings.selection.thin)
+            ahead -= len(index)
+            yield Stretch(
+                len(index),
+                topologies,
+                index[part],
+                Records(records[part]),
+                found.gammas_of_hybrids().part(part) if found and gammas else None,
+                found.part(part) if found and values else None,
+            )
 
-    def _length(self, chain: Chain) -> int:
+    def _length(self, place: int, chain: Chain) -> int:
         """A first pass, which spares remembering every sample until the burn-in is known."""
         settings = self.settings
         if not settings.skip_invalid:
-            return sum(1 for _ in chain.records())
+            return self.source.length(place) or sum(1 for _ in chain.records())
         with already_warned():
             batches = canonicalise(
                 chain,

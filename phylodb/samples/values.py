@@ -2,13 +2,28 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 # For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
 Gammas = tuple[float | None, ...]
 
 _TYPE_CODES = "dddBqdqdq"
+
+
+class HybridGammas(NamedTuple):
+    """Sample i has its `Gammas` from `starts[i]` up to `starts[i + 1]`; NaN is a missing one."""
+
+    values: "array[float]"
+    starts: "array[int]"
+
+    def part(self, samples: slice) -> "HybridGammas":
+        places = range(len(self.starts) - 1)[samples]
+        return self if len(places) == len(self.starts) - 1 else self._make(_cut(self, places))
+
+    def of_sample(self, place: int) -> Gammas:
+        own = self.values[self.starts[place] : self.starts[place + 1]]
+        return tuple([gamma if gamma == gamma else None for gamma in own])
 
 
 class Values(NamedTuple):
@@ -42,9 +57,8 @@ class Values(NamedTuple):
         groups = self[:5], self[5:7], self[7:]
         return Values._make(column for group in groups for column in _cut(group, places))
 
-    def gammas_of_hybrids(self) -> list[Gammas]:
-        gammas = tuple([gamma if gamma == gamma else None for gamma in self.hybrid_gammas])
-        return [gammas[start:end] for start, end in pairwise(self.hybrid_starts)]
+    def gammas_of_hybrids(self) -> HybridGammas:
+        return HybridGammas(self.hybrid_gammas, self.hybrid_starts)
 
 
 def _cut(group: "Sequence[array[Any]]", places: range) -> "Iterator[array[Any]]":

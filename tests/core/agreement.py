@@ -106,4 +106,4 @@ def check_values(texts, view, form, names=None):
         rows = zip(*([None if isnan(x) else x for x in column[span]] for column in columns))
         assert list(rows) == [edge[2:5] for edge in edges], text
         entering = [e for node in expected.hybrid_nodes for e in edges if e.child == order[node]]
-        assert hybrid_gammas[place] == tuple(edge.gamma for edge in entering), text
+        assert hybrid_gammas.of_sample(place) == tuple(edge.gamma for edge in entering), text

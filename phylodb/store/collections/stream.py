@@ -1,6 +1,6 @@
 """A collection as a source of samples."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
@@ -14,8 +14,10 @@ from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
 from phylodb.representations.graph_arrays import Indices
 from phylodb.samples.chains import ChainCounts, require_samples_left
+from phylodb.samples.kept import Stretch
 from phylodb.samples.stream import SampleSource, Settings, TopologyTable
 from phylodb.store.collections.catalogue import chain_rows, collection_row
+from phylodb.store.collections.stretches import stored_stretches
 from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 from phylodb.store.tables.blocks import DamagedBlockError
@@ -27,6 +29,7 @@ Reading = Callable[[], AbstractContextManager[Connection]]
 
 _ROWS_AT_ONCE = 50_000
 
+_WITHOUT_GAMMAS = "SELECT 1 FROM sample_block WHERE chain_id = %s AND gammas IS NULL LIMIT 1"
 _TOPOLOGIES = """
     SELECT encode(uuid_send(key), 'hex'), hybrids, taxon_set_id, shape FROM topology
     WHERE id = ANY(%s::bigint[]) ORDER BY id
@@ -37,6 +40,31 @@ _TOPOLOGIES = """
 class StoredSamples(SampleSource):
     reading: Reading
     name: str
+    rows: Sequence[Row[Any]]
+
+    def length(self, place: int) -> int:
+        return int(self.rows[place].samples)
+
+    def stored(
+        self, place: int, settings: Settings, start: int, gammas: bool
+    ) -> Iterator[Stretch] | None:
+        """The topologies are those of the collection's form, and the gammas those of its view."""
+        row = self.rows[place]
+        if settings.form != self.form or (gammas and not self._has_gammas(row, settings.view)):
+            return None
+
+        def stretches() -> Iterator[Stretch]:
+            with self.reading() as connection:
+                _require_still_there(connection, row)
+                yield from stored_stretches(
+                    connection, row.id, row.samples, settings, start, gammas
+                )
+
+        return stretches()
+
+    def _has_gammas(self, chain: Row[Any], view: View) -> bool:
+        with self.reading() as connection:
+            return view == self.view and not bulk.fetch(connection, _WITHOUT_GAMMAS, chain.id)
 
     def counted(self, settings: Settings) -> tuple[TopologyTable, list[ChainCounts]] | None:
         """Counts the stored topologies, which are those of the collection's form."""
@@ -59,8 +87,7 @@ def collection_source(reading: Reading, name: str) -> StoredSamples:
 
     def records(row: Row[Any]) -> Iterator[Record]:
         with reading() as connection:
-            if connection.scalar(select(schema.chain.c.id).filter_by(id=row.id)) is None:
-                raise NotFoundError(f"{row.name} was deleted while it was being read")
+            _require_still_there(connection, row)
             yield from stored_records(connection, row.id, stop=row.samples)
 
     def checksum(row: Row[Any]) -> str:
@@ -73,13 +100,20 @@ def collection_source(reading: Reading, name: str) -> StoredSamples:
         collection = collection_row(connection, name)
         rows = chain_rows(connection, collection.id)
     chains = [stored_chain(row, partial(records, row), partial(checksum, row)) for row in rows]
-    return StoredSamples(chains, collection.view, collection.form, reading, name)
+    return StoredSamples(chains, collection.view, collection.form, reading, name, rows)
 
 
 def stored_chain(
     row: Row[Any], records: Callable[[], Iterator[Record]], checksum: Callable[[], str]
 ) -> Chain:
     return Chain(row.name, row.format, row.view, row.names, records, row.burnin, checksum, None)
+
+
+def _require_still_there(connection: Connection, chain: Row[Any]) -> None:
+    samples = connection.scalar(select(schema.chain.c.samples).filter_by(id=chain.id))
+    if samples is None or samples < chain.samples:
+        what = "deleted" if samples is None else "replaced"
+        raise NotFoundError(f"{chain.name} was {what} while it was being read")
 
 
 def _counts(connection: Connection, settings: Settings, chain: Row[Any], start: int) -> Counts:
