@@ -20,9 +20,10 @@ def key_in(given: object) -> str | None:
 
 
 def is_accession(text: str) -> bool:
-    """Any prefix but PN needs its six digits, or every `run1` would be an accession."""
-    match = ACCESSION.fullmatch(text.strip())
-    return match is not None and (match[1].upper() == FIRST_PREFIX or len(match[2]) >= 6)
+    """Any but PN must be written as issued, or `run1` and `run202401` would be accessions."""
+    if not (match := ACCESSION.fullmatch(text.strip())):
+        return False
+    return match[1].upper() == FIRST_PREFIX or (match[1].isupper() and len(match[2]) >= 6)
 
 
 def names_stored_network(text: str) -> bool:

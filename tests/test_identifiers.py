@@ -21,3 +21,8 @@ def test_a_file_goes_first(tmp_path, monkeypatch):
 
 def test_a_key_is_taken_in_any_case():
     assert [key_in(given) for given in (" 3FA85F64", "PN1", None)] == ["3fa85f64", None, None]
+
+
+def test_another_prefix_counts_only_as_it_was_issued():
+    texts = ["FISH000001", "X000012.3", "FISH1", "run202401"]
+    assert list(map(names_stored_network, texts)) == [True, True, False, False]

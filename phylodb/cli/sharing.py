@@ -91,7 +91,7 @@ def merge(
     if json:
         output.print_json(merged)
         return
-    output.print_line("A dry run: nothing was stored" if dry_run else f"Merged {dump}")
+    output.print_line("A dry run: nothing was stored" if dry_run else "Merged the dump")
     changes = [(name, _listed(getattr(merged, name))) for name in ("added", "revised", "retracted")]
     output.print_fields([*changes, ("unchanged", merged.unchanged)])
 
