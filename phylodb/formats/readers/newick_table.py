@@ -121,9 +121,10 @@ def _headed(
         cells = cells_of(line, delimiter)
         # R leaves out the heading of its row names.
         for header in (cells, ["", *cells]) if column else (cells,):
-            is_named = header[column:] and _NETWORK_HEADING.search(heading(header[column]))
-            is_named = is_named or (
-                len(header) > column > 0 and score_name(header[0]) == "iteration"
+            # RevBayes heads the column with a variable's name, which may be anything.
+            is_named = len(header) > column and (
+                _NETWORK_HEADING.search(heading(header[column]))
+                or (column and score_name(header[0]) == "iteration")
             )
             if is_named and len(header) > 1 and (is_certain or delimiter in row.rpartition(")")[2]):
                 return _Layout(delimiter, column, header, line)
