@@ -8,10 +8,10 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from phylodb.network.topology import Topology
 from phylodb.posterior.traces import Path
-from phylodb.representations.clades import Clades, is_trivial, taxa_in
+from phylodb.representations.clades import is_trivial, taxa_in
 from phylodb.results import Result
+from phylodb.samples.stream import TopologyTable
 
 Feature = TypeVar("Feature")
 Floats = NDArray[np.float64]
@@ -77,18 +77,16 @@ def deviations(frequencies: Floats) -> Floats:
 class Comparison:
     """The parts' frequencies of clusters and of hybridisations, and their gammas of the latter."""
 
-    def __init__(self, topologies: Sequence[Topology], paths: Sequence[Path]) -> None:
+    def __init__(self, topologies: TopologyTable, paths: Sequence[Path]) -> None:
         self._taxa = topologies[0].taxa
         self._hybrids: list[list[tuple[int, tuple[int, ...]]]] = []
         parts = 2 if len(paths) == 1 else len(paths)
         self.shares = _shares(paths, len(topologies))
         clusters, events = FrequencyTable[int](parts), FrequencyTable[Event](parts)
-        for topology, shares in zip(topologies, self.shares):
-            clades = Clades(topology)
-            self._hybrids.append(hybrids := clades.hybrids())
-            clusters.add(
-                {c for c in clades.clusters() if not is_trivial(c, len(self._taxa))}, shares
-            )
+        for number, shares in enumerate(self.shares):
+            own, hybrids = topologies.clades(number)
+            self._hybrids.append(hybrids)
+            clusters.add({c for c in own if not is_trivial(c, len(self._taxa))}, shares)
             events.add({event for event, _, _ in _events(hybrids)}, shares)
         self._clusters, self.cluster_frequencies = clusters.compared()
         self._events, self._event_frequencies = events.compared()

@@ -2,23 +2,19 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from phylodb.representations.clades import Clades
 from phylodb.samples.chains import pooled_weights
 from phylodb.samples.kept import Kept
 from phylodb.samples.stream import Tally
 from phylodb.samples.values import Gammas
 
 Feature = TypeVar("Feature")
-
-_TOPOLOGIES_KEPT = 50_000
 
 # A hybrid clade, its major and its minor sister, and whether gammas told those two apart.
 Event = tuple[int, int, int, bool]
@@ -54,10 +50,9 @@ def frequencies_in(tally: Tally) -> Frequencies:
     weights = pooled_weights(tally.chains, len(tally.topologies))
     total = sum(weights)
     found = Frequencies({}, {}, {}, {}, total)
-    for topology, weight in zip(tally.topologies, weights):
-        clades = Clades(topology)
-        hybrids = clades.hybrids()
-        add_weight(found.clusters, clades.clusters(), weight)
+    for number, weight in enumerate(weights):
+        clusters, hybrids = tally.topologies.clades(number)
+        add_weight(found.clusters, clusters, weight)
         add_weight(found.hybrid_clades, {clade for clade, _ in hybrids}, weight)
         edges = {(clade, sister) for clade, sisters in hybrids for sister in sisters}
         add_weight(found.hybrid_edges, edges, weight)
@@ -72,7 +67,7 @@ def frequencies_in(tally: Tally) -> Frequencies:
     )
 
 
-def add_weight(sums: dict[Feature, float], features: set[Feature], weight: float) -> None:
+def add_weight(sums: dict[Feature, float], features: Collection[Feature], weight: float) -> None:
     for feature in features:
         sums[feature] = sums.get(feature, 0) + weight
 
@@ -91,7 +86,6 @@ class EventCounter:
     def __init__(self, tally: Tally) -> None:
         self._topologies = tally.topologies
         self._events: defaultdict[Event, EventSums] = defaultdict(EventSums)
-        self._hybrids = lru_cache(_TOPOLOGIES_KEPT)(lambda n: Clades(tally.topologies[n]).hybrids())
         self._site_numbers: dict[tuple[int, int, int], int] = {}
         # Each topology's sites in turn, and where they start; -1 if it has other hybrids.
         self._sites, self._first_site = array("q"), array("q")
@@ -131,7 +125,7 @@ class EventCounter:
         return found
 
     def _list_sites(self, number: int) -> None:
-        hybrids = self._hybrids(number)
+        hybrids = self._topologies.clades(number).hybrids
         sites = [(clade, sisters[0], sisters[1]) for clade, sisters in hybrids if len(sisters) == 2]
         if len({unordered(*site) for site in sites}) < len(hybrids):
             self._first_site.append(-1)
@@ -141,7 +135,8 @@ class EventCounter:
         self._sites.extend([numbers.setdefault(site, len(numbers)) for site in sites])
 
     def _add_one(self, number: int, gammas: Gammas, weight: float) -> None:
-        for event, gamma in events_in(self._hybrids(number), gammas).items():
+        hybrids = self._topologies.clades(number).hybrids
+        for event, gamma in events_in(hybrids, gammas).items():
             self._events[event].add(weight, weight * (gamma is not None), weight * (gamma or 0))
 
 

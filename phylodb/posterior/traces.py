@@ -13,6 +13,7 @@ from phylodb.samples.kept import Kept
 MOST_PLOTTED = 1_000
 ENOUGH_MOVES = 200
 _OPENING = 1_000
+_LAGS_ONE_BY_ONE = 64
 _COMMENT = re.compile(r"\[[^\[\]]*+\]")
 _VALUE = re.compile(r":\s*+(-?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+)")
 
@@ -116,9 +117,22 @@ def effective_size(series: NDArray[np.int32]) -> float | None:
     length = len(series)
     if series.min() == series.max():
         return None
-    padded = 1 << (2 * length - 1).bit_length()
-    spectrum = np.fft.rfft(series - series.mean(), padded)
-    covariance = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, padded)[: length - length % 2]
+    covariance = _covariances(series - series.mean())
     pairs = (covariance[::2] + covariance[1::2]) / covariance[0]
     initial = np.maximum(np.minimum.accumulate(pairs), 0)
     return length / max(1.0, 2 * float(initial.sum()) - 1)
+
+
+def _covariances(centred: NDArray[np.float64]) -> NDArray[np.float64]:
+    """At an even number of lags: all, or up to the first pair whose sum is not positive.
+
+    For a chain that mixes well, those few cost less than a transform.
+    """
+    length, first = len(centred), list[float]()
+    for lag in range(0, min(_LAGS_ONE_BY_ONE, length - 1), 2):
+        first += (np.einsum("i,i", centred[k:], centred[: length - k]) for k in (lag, lag + 1))
+        if first[-2] + first[-1] <= 0:
+            return np.array(first)
+    padded = 1 << (2 * length - 1).bit_length()
+    spectrum = np.fft.rfft(centred, padded)
+    return np.fft.irfft(spectrum.real**2 + spectrum.imag**2, padded)[: length - length % 2]

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import overload
+from typing import NamedTuple, overload
 
 from phylodb import _core
 from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, require_choice
@@ -21,6 +21,7 @@ from phylodb.network.normal import Form, chosen_form
 from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology, keys_of
 from phylodb.parallel.workers import Workers
+from phylodb.representations.clades import Clades
 from phylodb.samples.canonicalise import Identities, Progress, canonicalise
 from phylodb.samples.chains import (
     ChainCounts,
@@ -30,6 +31,8 @@ from phylodb.samples.chains import (
     taxon_differences,
 )
 from phylodb.samples.kept import Kept, Records, Stretch, kept_part
+
+_CLADE_BYTES_KEPT = 64_000_000
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,13 @@ class Settings:
     simplification: Simplification | None = None
 
 
+class CladeSets(NamedTuple):
+    """What the methods of `Clades` of these names give."""
+
+    clusters: tuple[int, ...]
+    hybrids: list[tuple[int, tuple[int, ...]]]
+
+
 class TopologyTable(Sequence[Topology]):
     """Distinct topologies, numbered as they come and held as their shapes alone."""
 
@@ -81,6 +91,8 @@ class TopologyTable(Sequence[Topology]):
         self.shapes: list[bytes] = []
         self.keys: list[str] = []
         self.hybrids: list[int] = []
+        self._clades: dict[int, CladeSets] = {}
+        self._room_for_clades = _CLADE_BYTES_KEPT
 
     @property
     def taxon_sets(self) -> list[tuple[str, ...]]:
@@ -131,6 +143,18 @@ class TopologyTable(Sequence[Topology]):
 
     def taxa(self, number: int) -> tuple[str, ...]:
         return self._taxa[number]
+
+    def clades(self, number: int) -> CladeSets:
+        """One analysis asks for them several times, so they are kept while there is room."""
+        if found := self._clades.get(number):
+            return found
+        clades = Clades(self[number])
+        found = CladeSets(tuple(clades.clusters()), clades.hybrids())
+        masks = len(found.clusters) + 4 * len(found.hybrids)
+        self._room_for_clades -= masks * (48 + len(self._taxa[number]) // 8)
+        if self._room_for_clades > 0:
+            self._clades[number] = found
+        return found
 
     def __len__(self) -> int:
         return len(self.shapes)
