@@ -27,6 +27,7 @@ from phylodb.version import __version__
 _PANEL_OF_MODULE = {
     "posterior": "Posteriors",
     "consensus": "Posteriors",
+    "example": "Posteriors",
     "collections": "Collections",
     "search": "Search",
     "compare": "Describe and compare",

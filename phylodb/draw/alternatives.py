@@ -6,7 +6,7 @@ from itertools import islice
 from phylodb.draw.layout.backbone import carriers
 from phylodb.draw.panel import Alternative
 from phylodb.network.graph import Network
-from phylodb.posterior.consensus.results import Consensus
+from phylodb.posterior.consensus.results import Consensus, ConsensusEvent
 
 # More would hide the network.
 MOST_DRAWN = 6
@@ -34,12 +34,16 @@ def _placed(network: Network, consensus: Consensus) -> Iterator[Alternative]:
     if consensus.view == "semidirected":
         everything = frozenset(network.taxa)
         lowest = {everything - clade: node for clade, node in lowest.items()} | lowest
-    drawn = set()
-    for event in sorted(consensus.alternatives, key=lambda event: -event.frequency):
-        taxa, sister = frozenset(event.taxa), frozenset(event.minor_sister)
-        wanted = (sister | taxa, sister) if event.from_ancestor else (sister, sister | taxa)
+    # An event that differs only in its major sister has no other donor to show.
+    drawn = {_flow(event) for event in consensus.hybridisations}
+    for event in sorted(consensus.alternatives, key=lambda event: -event.donor_frequency):
+        taxa, sister, from_ancestor = flow = _flow(event)
+        wanted = (sister | taxa, sister) if from_ancestor else (sister, sister | taxa)
         donor = next((lowest[clade] for clade in wanted if sister and clade in lowest), None)
-        recipient = recipients.get(taxa)
-        if donor is not None and recipient is not None and (donor, recipient) not in drawn:
-            drawn.add((donor, recipient))
-            yield Alternative(donor, recipient, event.frequency)
+        if donor is not None and taxa in recipients and flow not in drawn:
+            drawn.add(flow)
+            yield Alternative(donor, recipients[taxa], event.donor_frequency)
+
+
+def _flow(event: ConsensusEvent) -> tuple[frozenset[str], frozenset[str], bool]:
+    return frozenset(event.taxa), frozenset(event.minor_sister), event.from_ancestor

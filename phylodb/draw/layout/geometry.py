@@ -10,7 +10,8 @@ from phylodb.draw.layout.untangle import Points
 from phylodb.network.graph import Network
 
 CURVE_STEPS = 24
-ALTERNATIVE_LEAD = 14.0
+ALTERNATIVE_LEAD = 6.0
+ALTERNATIVE_ROOM = 9.0
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,23 @@ def alternative_route(layout: Layout, network: Network, donor: int, recipient: i
     leaving, entering = (
         carriers.get(node, layout.points[node] + np.array([-6, 0])) for node in (donor, recipient)
     )
-    end = entering[1] if len(network.incoming[recipient]) > 1 else entering.mean()
-    places = leaving[0] + (leaving[1] - leaving[0]) * np.linspace(0.15, 0.85, 15)
-    start = places[np.abs(places - (end - ALTERNATIVE_LEAD)).argmin()]
-    return _bow(start, end, np.copysign(min(abs(end - start) / 8, 9), (end - start).imag))
+    along = np.linspace(0.85, 0.15, 15)
+    starts, ends = (edge[0] + (edge[1] - edge[0]) * along for edge in (leaving, entering))
+    if len(network.incoming[recipient]) > 1:
+        ends = entering[1:]
+    arcs = [_arc(starts[np.abs(starts + ALTERNATIVE_LEAD - end).argmin()], end) for end in ends]
+    link_ends = np.array([layout.routes[link][end] for link in layout.links for end in (0, -1)])
+
+    def cost(arc: Points) -> float:
+        """Short arcs are best, but not those that run through a hybridisation."""
+        crowded = (np.abs(arc[:, None] - link_ends) < ALTERNATIVE_ROOM).any(axis=0)
+        return float(round(abs(arc[-1] - arc[0])) + ALTERNATIVE_ROOM * crowded.sum())
+
+    return min(arcs, key=cost)
+
+
+def _arc(start: complex, end: complex) -> Points:
+    return _bow(start, end, np.copysign(min(abs(end - start) / 8, 6), (end - start).imag))
 
 
 def link_routes(backbone: Backbone, points: Points, obstacles: Points) -> dict[int, Points]:

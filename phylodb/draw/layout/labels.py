@@ -13,6 +13,8 @@ CLEARANCE = 1.3
 PADDING = 0.8
 # Shares of the way along an edge, the most wanted first.
 STATIONS = np.array([0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2, 0.9, 0.1, 1.0])
+# The sines of the slopes up to which an edge is level, and from which it is steep.
+LEVEL, STEEP = 0.05, 0.5
 # How far a label may move from an edge that has no room beside it.
 GAPS = (5.0, 9.0, 14.0, 20.0, 28.0, 38.0, 50.0, 65.0, 85.0)
 # Oblique ones come first, since a level or upright leader would pass for an edge.
@@ -43,7 +45,9 @@ class LabelPlacer:
     def place(self, route: Points, size: complex) -> Placed | None:
         """None where there is no room near the route."""
         beside = _beside(route, size)
-        free = beside[self._is_free(beside, size)]
+        beside = beside[self._is_free(beside[:, 1], size)]
+        # Beyond another line, a label would be taken for that line's.
+        free = beside[crossings(beside, _near(self._lines, beside)) == 0, 1] if len(beside) else ()
         placed = Placed(complex(free[0])) if len(free) else self._nearby(route, size)
         if placed is None:
             return None
@@ -112,15 +116,24 @@ def _stations(route: Points, shares: NDArray[np.float64]) -> tuple[Points, Point
 
 
 def _beside(route: Points, size: complex) -> Points:
-    """Above a level edge if at all possible, then below it, then just past its end."""
+    """Pairs of a point on the route and a label's centre, the most wanted first.
+
+    That is above a level edge, then below it, then just past its end; or level with a steep one.
+    """
     at, heading = _stations(route, STATIONS)
     normal = -1j * heading
     away = (np.abs(normal.real) * size.real + np.abs(normal.imag) * size.imag) / 2 + CLEARANCE
+    if abs(heading[0].imag) > LEVEL:
+        is_steep = np.abs(heading.imag) > STEEP
+        offsets = np.where(is_steep, away / np.maximum(np.abs(heading.imag), STEEP), away * normal)
+        return np.column_stack([np.repeat(at, 2), np.ravel([at - offsets, at + offsets], "F")])
     # Where the edge is shorter than its label, the label may overhang either end.
-    flush = heading[-1] * (abs(heading[-1].real) * size.real / 2 + CLEARANCE)
+    flush, middle = heading[-1] * (size.real / 2 + CLEARANCE), at[0]
+    anchors = np.append(at, [middle, middle])
     at = np.append(at, [route[-1] - flush, route[0] + flush])
     offsets = np.append(away * normal, [away[-1] * normal[-1]] * 2)
-    return np.concatenate([at + offsets, at - offsets, [route[-1] + flush + heading[-1]]])
+    centres = np.concatenate([at + offsets, at - offsets, [route[-1] + flush + heading[-1]]])
+    return np.column_stack([[*anchors, *anchors, route[-1] + heading[-1]], centres])
 
 
 def _rings(route: Points, size: complex) -> Iterator[tuple[float, Points, Points]]:
