@@ -14,6 +14,7 @@ from .compare.matrix import DistanceMatrix as DistanceMatrix
 from .compare.matrix import matrix as matrix
 from .compare.rooting import partners as partners
 from .compare.rooting import reroot as reroot
+from .compare.simplification import simplify as simplify
 from .construct.generate.api import generate as generate
 from .construct.reconstruct.api import RebuildResult as RebuildResult
 from .construct.reconstruct.api import RebuiltNetwork as RebuiltNetwork
@@ -46,7 +47,13 @@ from .network.graph import Edge as Edge
 from .network.graph import Network as Network
 from .network.interchange import from_networkx as from_networkx
 from .network.interchange import to_networkx as to_networkx
+from .network.simplify import Simplification as Simplification
 from .network.topology import Topology as Topology
+from .posterior.consensus.api import consensus as consensus
+from .posterior.consensus.results import Consensus as Consensus
+from .posterior.consensus.results import ConsensusClade as ConsensusClade
+from .posterior.consensus.results import ConsensusEvent as ConsensusEvent
+from .posterior.consensus.results import MedianNetwork as MedianNetwork
 from .posterior.convergence import ConvergenceCheck as ConvergenceCheck
 from .posterior.convergence import Diagnosis as Diagnosis
 from .posterior.convergence import diagnose as diagnose

@@ -101,11 +101,19 @@ nb::object follow(SamplePool& pool, nb::handle shape, nb::handle is_major) {
     return nb::make_tuple(nodes, to_buffer(events));
 }
 
-nb::object sets_from(const SamplePool& pool, Index start) {
-    nb::list sets;
-    for (Index set = start; set < pool.sets.size(); ++set)
-        sets.append(to_bytes(pool.sets.bytes(set)));
-    return sets;
+nb::object taxon_set(const SamplePool& pool, Index set) {
+    require(set < pool.sets.size());
+    return to_bytes(pool.sets.bytes(set));
+}
+
+nb::object likeness(const SamplePool& pool, nb::handle many, Index other) {
+    const Items<Index> sets(many);
+    std::vector<double> found(sets.size());
+    for (std::size_t place = 0; place < sets.size(); ++place) {
+        require(std::max(sets[place], other) < pool.sets.size());
+        found[place] = pool.sets.likeness(sets[place], other);
+    }
+    return to_buffer(found);
 }
 
 // Tokens are sums modulo 2^64, so path counts with many factors of 2 would hash alike.
@@ -175,7 +183,8 @@ void bind_consensus(nb::module_& module) {
         .def("count", count)
         .def("locate", locate)
         .def("follow", follow)
-        .def("sets_from", sets_from)
+        .def("taxon_set", taxon_set)
+        .def("likeness", likeness)
         .def("patterns", [](const SamplePool& pool) { return to_buffer(pool.patterns); })
         .def("as_read", [](const SamplePool& pool) { return to_buffer(pool.as_read); })
         .def("gammas", [](const SamplePool& pool) { return to_buffer(pool.gammas); })

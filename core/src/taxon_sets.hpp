@@ -1,6 +1,8 @@
 // Numbers the distinct subsets of one set of taxa. Equal numbers mean equal sets.
 #pragma once
 
+#include <bitset>
+
 #include "interner.hpp"
 
 namespace phylodb {
@@ -49,6 +51,15 @@ class TaxonSets {
             if ((word(set, at) & ~word(other, at)) != 0) return false;
         }
         return true;
+    }
+    // Jaccard's index, or 0 of two empty sets.
+    double likeness(Index one, Index other) const {
+        std::size_t both = 0, either = 0;
+        for (std::size_t at = 0; at < words_.size(); ++at) {
+            both += std::bitset<64>(word(one, at) & word(other, at)).count();
+            either += std::bitset<64>(word(one, at) | word(other, at)).count();
+        }
+        return both == 0 ? 0 : static_cast<double>(both) / static_cast<double>(either);
     }
 
   private:

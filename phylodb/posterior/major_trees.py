@@ -104,7 +104,7 @@ class MajorTrees:
         self._heights, self._gammas = array("d"), array("d")
         self._nodes: list[NDArray[np.int64]] = []
         self._slots: list[NDArray[np.int64]] = []
-        self._masks: list[int] = []
+        self._masks: dict[int, int] = {}
 
     @cached_property
     def _pool(self) -> _core.SamplePool:
@@ -175,9 +175,13 @@ class MajorTrees:
         return [node and TreeNode(*node) for node in nodes], np.frombuffer(events, EVENT)
 
     def mask(self, number: int) -> int:
-        if number >= len(self._masks):
-            self._masks += map(_mask_of, self._pool.sets_from(len(self._masks)))
+        if number not in self._masks:
+            self._masks[number] = _mask_of(self._pool.taxon_set(number))
         return self._masks[number]
+
+    def likeness(self, sets: NDArray[np.uint32], other: int) -> Floats:
+        """Jaccard's index of each with the other."""
+        return np.frombuffer(self._pool.likeness(np.ascontiguousarray(sets).data, other))
 
     def taxa(self, number: int, without: int | None = None) -> list[str]:
         mask = self.mask(number) & ~(0 if without is None else self.mask(without))

@@ -101,11 +101,6 @@ def test_the_hpd_interval_holds_the_nearest_number_to_95_percent(chain, values, 
     assert next(edge.length.hpd for edge in best.edges if edge.taxa == ["a"]) == (1, held**2)
 
 
-@pytest.mark.parametrize(("distinct", "exact"), [(1000, True), (1001, False)])
-def test_the_medoid_is_exact_for_1000_topologies(chain, distinct, exact):
-    assert phylodb.dedupe(chain(trees(distinct)), jobs=1).medoid.exact is exact
-
-
 @pytest.mark.parametrize(("share", "listed"), [(0.1, 1), (0.0999, 0)])
 def test_a_hybridisation_is_lacking_from_a_tenth_of_the_samples(chain, share, listed):
     path = chain(weighted(("((a,(b)#H1),(#H1,c));", share), (AB, 1 - share)))

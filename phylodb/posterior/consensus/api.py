@@ -1,25 +1,26 @@
 """`consensus`: one network that summarises many samples."""
 
 from dataclasses import replace
-from typing import Literal, Unpack, get_args
+from typing import Unpack, get_args
 
 import numpy as np
 
 from phylodb.errors import UsageError, require_choice
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network
-from phylodb.network.topology import Topology
 from phylodb.posterior.consensus.annotation import Annotation
-from phylodb.posterior.consensus.backbone import Unplaced, backbone
+from phylodb.posterior.consensus.backbone import Summarising, backbone
 from phylodb.posterior.consensus.cautions import cautions
 from phylodb.posterior.consensus.evidence import Evidence, most_frequent_first
 from phylodb.posterior.consensus.median import likely_majors, medians
-from phylodb.posterior.consensus.results import Consensus, MedianNetwork, Method
+from phylodb.posterior.consensus.results import Basis, Consensus, MedianNetwork, Method
 from phylodb.posterior.consensus.sampled import Sampled
-from phylodb.posterior.major_trees import DECIMALS, Majors, MajorTrees, use_normal_form
+from phylodb.posterior.major_trees import DECIMALS, MajorTrees, use_normal_form
 from phylodb.posterior.summary import analysis_of
 from phylodb.samples.stream import SampleOptions, Sources, tallying
 
 
+@spelt_out
 def consensus(
     sources: Sources,
     *,
@@ -61,17 +62,19 @@ def backbone_consensus(
     leader = trees.tally.topologies[int(weights.argmax())]
     sampled = Sampled(trees, leader)
     if sampled.frequency > 0.5 and hybrids in (None, len(leader.hybrid_nodes)):
-        result = _described(trees, leader, sampled.majors(), "majority topology", [])
+        result = _described(
+            Summarising(leader, sampled.majors(), trees.as_read), "majority topology"
+        )
     else:
-        topology, majors, unplaced = backbone(trees, threshold, hybrids)
-        result = _described(trees, topology, majors, "greedy consensus", unplaced)
+        result = _described(backbone(trees, threshold, hybrids), "greedy consensus")
     return replace(result, notes=list(cautions(result, hybrids)))
 
 
 def _median(trees: MajorTrees, hybrids: int | None) -> Consensus:
     results, rows = [], []
     for topology, distance, settled in medians(trees, hybrids):
-        result = _described(trees, topology, likely_majors(trees, topology), "local search", [])
+        chosen = Summarising(topology, likely_majors(trees, topology), trees.as_read)
+        result = _described(chosen, "local search")
         results.append(result)
         rows.append(
             MedianNetwork(
@@ -83,14 +86,9 @@ def _median(trees: MajorTrees, hybrids: int | None) -> Consensus:
     return replace(result, notes=list(cautions(result, hybrids)))
 
 
-def _described(
-    trees: MajorTrees,
-    topology: Topology,
-    majors: Majors,
-    basis: Literal["majority topology", "greedy consensus", "local search"],
-    unplaced: list[Unplaced],
-) -> Consensus:
-    evidence, sampled = Evidence(trees, topology, majors), Sampled(trees, topology)
+def _described(chosen: Summarising, basis: Basis) -> Consensus:
+    trees, topology = chosen.counts.trees, chosen.topology
+    evidence, sampled = Evidence(chosen), Sampled(trees, topology)
     method: Method = "median" if basis == "local search" else "backbone"
     notes = [f"method={method}", f'key="{topology.key}"', f"frequency={sampled.frequency:.10g}"]
     network = Annotation(evidence, sampled).network(notes)
@@ -108,7 +106,7 @@ def _described(
         mean_hybrids=round(float(sizes @ trees.patterns["weight"]) / trees.total_weight, DECIMALS),
         clades=evidence.clades(),
         hybridisations=most_frequent_first(evidence.hybridisations),
-        alternatives=evidence.alternatives(unplaced),
+        alternatives=evidence.alternatives(),
         medians=[],
         notes=[],
     )

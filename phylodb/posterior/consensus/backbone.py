@@ -1,6 +1,7 @@
 """The greedy consensus of the major trees, with the frequent reticulations added."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,16 @@ class Unplaced(NamedTuple):
     obstacle: Obstacle
 
 
-class Backbone(NamedTuple):
+class Summarising(NamedTuple):
+    """A topology with its major edges, and the samples as far as they are oriented to it."""
+
     topology: Topology
     majors: Majors
-    unplaced: list[Unplaced]
+    counts: Counts
+    unplaced: Sequence[Unplaced] = ()
 
 
-def backbone(trees: MajorTrees, threshold: float, hybrids: int | None) -> Backbone:
+def backbone(trees: MajorTrees, threshold: float, hybrids: int | None) -> Summarising:
     def clades_in(counts: Counts) -> list[int]:
         return _hybrid_clades(counts, threshold if hybrids is None else 0)
 
@@ -41,7 +45,8 @@ def backbone(trees: MajorTrees, threshold: float, hybrids: int | None) -> Backbo
                 placed.append(donor)
                 break
             unplaced.append(Unplaced(_commonest_event(counts, donor), obstacle))
-    return Backbone(*assembly.topology(placed), unplaced)
+    # The samples keep no swap for a hybrid that the network lacks.
+    return Summarising(*assembly.topology(placed), trees.as_read if unplaced else counts, unplaced)
 
 
 def _hybrid_clades(counts: Counts, threshold: float) -> list[int]:
@@ -76,19 +81,29 @@ def _commonest_event(counts: Counts, donor: Key) -> Sides:
 
 def greedy_clusters(counts: Counts) -> list[int]:
     """As masks: each cluster by falling frequency, unless it conflicts with one already taken."""
-    frequencies, mask = counts.cluster_frequencies, counts.trees.mask
-    seen = np.flatnonzero(frequencies)
-    ranked = sorted(
-        (-frequency, cluster.bit_count(), cluster)
-        for frequency, cluster in zip(frequencies[seen].tolist(), map(mask, seen.tolist()))
-    )
-    settings, taxa = counts.trees.tally.settings, len(counts.trees.tally.taxa)
-    in_binary_tree = 2 * taxa - (1 if settings.view == "rooted" else 3)
-    leaves = [cluster for _, size, cluster in ranked if size == 1]
+    taxa, is_rooted = len(counts.trees.tally.taxa), counts.trees.tally.settings.view == "rooted"
+    # Without a root, the first taxon's branch goes by its other side.
+    leaves = [1 << taxon for taxon in range(not is_rooted, taxa)]
+    in_binary_tree = 2 * taxa - (1 if is_rooted else 3)
     taken: list[int] = []
-    for _, size, cluster in ranked:
+    holding: list[list[int]] = [[] for _ in range(taxa)]
+    for cluster in _clusters_by_frequency(counts):
         if len(leaves) + len(taken) == in_binary_tree:
             break
-        if size > 1 and all(cluster & other in (0, cluster, other) for other in taken):
+        # Most clusters conflict, and with one that shares their first or last taxon.
+        rivals = chain(
+            holding[(cluster & -cluster).bit_length() - 1], holding[cluster.bit_length() - 1], taken
+        )
+        if cluster.bit_count() > 1 and all(cluster & old in (0, cluster, old) for old in rivals):
             taken.append(cluster)
+            for taxon in range(cluster.bit_length()):
+                holding[taxon] += [cluster] * (cluster >> taxon & 1)
     return leaves + taken
+
+
+def _clusters_by_frequency(counts: Counts) -> Iterator[int]:
+    """Of tied ones, the smaller goes first."""
+    frequencies = counts.cluster_frequencies
+    order = np.argsort(-frequencies)[: np.count_nonzero(frequencies)]
+    for _, tied in groupby(order.tolist(), frequencies.__getitem__):
+        yield from sorted(map(counts.trees.mask, tied), key=lambda mask: (mask.bit_count(), mask))

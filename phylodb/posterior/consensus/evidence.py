@@ -7,8 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from phylodb.network.topology import Topology
-from phylodb.posterior.consensus.backbone import Unplaced
+from phylodb.posterior.consensus.backbone import Summarising
 from phylodb.posterior.consensus.orientation import Sides, in_order, oriented, sides_of
 from phylodb.posterior.consensus.results import ConsensusClade, ConsensusEvent
 from phylodb.posterior.estimates import Estimate
@@ -16,7 +15,6 @@ from phylodb.posterior.major_trees import (
     DECIMALS,
     Counts,
     Events,
-    Majors,
     MajorTrees,
     slots_beside,
 )
@@ -27,14 +25,15 @@ from phylodb.representations.clades import smaller_side, taxa_in
 class Evidence:
     """The samples are oriented as the network is. Its `events` come with their `matches`."""
 
-    def __init__(self, trees: MajorTrees, topology: Topology, majors: Majors) -> None:
-        self.trees, self.topology, self.majors = trees, topology, majors
-        self.nodes, events = trees.follow(topology, majors)
+    def __init__(self, chosen: Summarising) -> None:
+        self.topology, self.majors, counts, self._unplaced = chosen
+        self.trees = counts.trees
+        self.nodes, events = self.trees.follow(self.topology, self.majors)
         # From the clade upwards, as the samples' repeats are numbered.
         self.events = events[np.lexsort((events["donor_place"]["order"], events["hybrid"]))]
         unnumbered = sides_of(self.events, [0] * len(events))
         self.sides = sides_of(self.events, _repeats(sides.key for sides in unnumbered))
-        self.counts = oriented(trees.as_read, lambda _: self.sides)
+        self.counts = oriented(counts, lambda _: self.sides)
         donors = self.events[["clade", "site"]].tolist()
         self._donors = [(*donor, repeat) for donor, repeat in zip(donors, _repeats(donors))]
 
@@ -55,9 +54,9 @@ class Evidence:
             for sides, events, donor in zip(self.sides, self.matches, self._donors)
         ]
 
-    def alternatives(self, unplaced: list[Unplaced]) -> list[ConsensusEvent]:
+    def alternatives(self) -> list[ConsensusEvent]:
         counts = self.counts
-        obstacles: dict[tuple[int, ...], str] = {event.key: why for event, why in unplaced}
+        obstacles: dict[tuple[int, ...], str] = {event.key: why for event, why in self._unplaced}
         keys = {key for key, share in counts.by_event.frequencies.items() if share >= FREQUENT}
         own_clades = {sides.clade for sides in self.sides}
         found = []

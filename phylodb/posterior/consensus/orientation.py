@@ -5,6 +5,7 @@ clades of other events. So each sample is made to follow the edge beside the sam
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -75,10 +76,12 @@ def best_first(
         if frequency and key[0] in clades:
             keys[key[0]].append(key)
 
-    def rank(key: Key) -> tuple[float, int, list[int]]:
-        return -frequencies[key], key[-1], sorted(map(mask, key[1:-1]))
+    def ranked(own: list[Key]) -> Iterator[Key]:
+        own.sort(key=frequencies.__getitem__, reverse=True)
+        for _, tied in groupby(own, frequencies.__getitem__):
+            yield from sorted(tied, key=lambda key: (key[-1], sorted(map(mask, key[1:-1]))))
 
-    return {clade: iter(sorted(own, key=rank)) for clade, own in keys.items()}
+    return {clade: ranked(own) for clade, own in keys.items()}
 
 
 def oriented(counts: Counts, models_in: Callable[[Counts], list[Sides]]) -> Counts:
@@ -95,30 +98,16 @@ def oriented(counts: Counts, models_in: Callable[[Counts], list[Sides]]) -> Coun
 
 
 def _swaps(counts: Counts, models: list[Sides]) -> Events:
-    mask = counts.trees.mask
-    of_clade: dict[int, list[tuple[int, int]]] = {}
+    likeness = counts.trees.likeness
+    clades, majors, minors = (counts.events[n] for n in ("clade", "major_sister", "minor_sister"))
+    straight, crossed = np.zeros((2, len(clades)))
     for model in models:
-        of_clade.setdefault(model.clade, []).append((mask(model.major), mask(model.minor)))
-
-    def fit(clade: int, major: int, minor: int) -> float:
-        return max(
-            _likeness(mask(major), first) + _likeness(mask(minor), second)
-            for first, second in of_clade[clade]
-        )
-
-    events = counts.events[np.isin(counts.events["clade"], list(of_clade))]
-    columns = [events[name].tolist() for name in ("clade", "major_sister", "minor_sister")]
-    gain_of = {}
-    for clade, major, minor in set(zip(*columns)):
-        # Less than one sister's worth of agreement says nothing about which edge is which.
-        crossed = fit(clade, minor, major)
-        gain_of[clade, major, minor] = crossed - fit(clade, major, minor) if crossed >= 1 else 0
-    gains = np.array([gain_of[sides] for sides in zip(*columns)]).round(DECIMALS)
-    events = events[gains > 0][np.argsort(-gains[gains > 0], kind="stable")]
+        rows = np.flatnonzero(clades == model.clade)
+        for fits, first, second in (straight, majors, minors), (crossed, minors, majors):
+            fit = likeness(first[rows], model.major) + likeness(second[rows], model.minor)
+            fits[rows] = np.maximum(fits[rows], fit)
+    # Less than one sister's worth of agreement says nothing about which edge is which.
+    gains = np.where(crossed.round(DECIMALS) >= 1, crossed - straight, 0).round(DECIMALS)
+    events = counts.events[gains > 0][np.argsort(-gains[gains > 0], kind="stable")]
     # Of a hybrid's several minor edges, the one that gains most.
     return events[np.unique(counts.slots(events, events["major_slot"]), return_index=True)[1]]
-
-
-def _likeness(one: int, other: int) -> float:
-    """Jaccard's index."""
-    return (one & other).bit_count() / ((one | other).bit_count() or 1)

@@ -10,6 +10,7 @@ from phylodb.posterior.summary import Analysis
 from phylodb.results import Result
 
 Method = Literal["backbone", "median"]
+Basis = Literal["majority topology", "greedy consensus", "local search"]
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Consensus(Analysis, table="hybridisations"):
     """
 
     method: Method
-    basis: Literal["majority topology", "greedy consensus", "local search"]
+    basis: Basis
     major_edges: str
     key: str
     newick: str
