@@ -1,6 +1,7 @@
 """Commands that make networks. None needs a database."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -66,6 +67,11 @@ def generate(
     if not (wanted := names or leaves):
         raise UsageError("give the number of leaves with --leaves, or their names with --taxa")
     texts = generate_newick(network_class, wanted, hybrids=hybrids, random=random, seed=seed)
+    if output and not json and _names_other_format(output):
+        from phylodb.formats.writing import write
+
+        write(texts, output)
+        return
     with printing_to(output):
         if json:
             _stream_json(texts)
@@ -176,6 +182,14 @@ def _print_derivation(result: "Derivation", *, stages: bool, json: bool, tsv: bo
         show(result, ["step", "newick"], rows, json=json, tsv=tsv)
     else:
         print_line(result.newick)
+
+
+def _names_other_format(output: Path) -> bool:
+    """Scripts have always got one network a line in a file named as `.trees`."""
+    from phylodb.formats.saving import format_suffix
+    from phylodb.formats.writing import SUFFIXES
+
+    return format_suffix(output) in SUFFIXES.keys() - {".trees"}
 
 
 def _stream_json(texts: Iterable[str]) -> None:

@@ -43,8 +43,9 @@ class Command(TyperCommand):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
-        if str(ctx.params.get("output")) == "-":
-            ctx.params["output"] = None
+        for parameter in self.params:
+            if "--output" in parameter.opts and str(ctx.params[parameter.name]) == "-":
+                ctx.params[parameter.name] = None
         require_safe_outputs(self, ctx.params, ctx.meta["words"])
         return super().invoke(ctx)
 

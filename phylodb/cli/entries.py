@@ -7,6 +7,7 @@ import typer
 
 from phylodb.cli import entry_options as entry
 from phylodb.cli import options, output
+from phylodb.cli.conventions import with_output
 from phylodb.cli.options import open_database
 from phylodb.errors import warn
 
@@ -20,6 +21,7 @@ _MEASURED = ("key", "view", "form", "taxa", "hybrids", "level", "classes", "newi
 
 
 @reading.command()
+@with_output
 def show(accession: entry.Accession, json: options.Json = False) -> None:
     """Show an entry: the version that is named, else the latest.
 
@@ -72,6 +74,7 @@ def cite(
         typer.Option("--format", metavar="FORMAT", help="text, bibtex, csl-json, ris or datacite."),
     ] = "text",
     json: options.Json = False,
+    file: options.Output = None,
 ) -> None:
     """Print a citation of one version of an entry, with its key and its address.
 
@@ -84,11 +87,12 @@ def cite(
         citation = database.archive.cite(found.versioned, format).removesuffix("\n")
     if not found.url and format != "text":
         warn("the citation has no address; `phylodb archive configure --url URL` gives it one")
-    if json:
-        named = {name: getattr(found, name) for name in ("accession", "version", "url")}
-        output.print_json(named | {"citation": citation})
-    else:
-        print(citation)
+    with output.printing_to(file):
+        if json:
+            named = {name: getattr(found, name) for name in ("accession", "version", "url")}
+            output.print_json(named | {"citation": citation})
+        else:
+            print(citation)
 
 
 @reading.command("list")

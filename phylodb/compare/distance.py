@@ -7,12 +7,14 @@ from phylodb.compare.comparison import DistanceOptions, chosen_comparison
 from phylodb.compare.inputs import one_network
 from phylodb.compare.many import Many
 from phylodb.formats.reading import NetworkLike
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
+from phylodb.results import Result
 
 
 @dataclass(frozen=True)
-class Distance:
+class Distance(Result):
     """`isomorphic` is exact, whatever the metric.
 
     `zero_proves_isomorphism` says whether both networks lie in a class where this metric is 0
@@ -34,6 +36,7 @@ class Distance:
     normalise: str | None
 
 
+@spelt_out
 def distance(
     a: NetworkLike, b: NetworkLike, metric: str | None = None, **options: Unpack[DistanceOptions]
 ) -> Distance:

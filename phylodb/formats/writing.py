@@ -39,7 +39,7 @@ _WRITERS: dict[str, Callable[[Iterable[Weighted], Losses], Iterator[str]]] = {
 }
 WRITE_FORMATS = tuple(_WRITERS)
 
-_SUFFIXES = {
+SUFFIXES = {
     ".nex": "nexus",
     ".nexus": "nexus",
     ".nxs": "nexus",
@@ -76,7 +76,7 @@ def write(
     suffix = format_suffix(path)
     if not to and suffix in _UNWRITTEN_SUFFIXES:
         warn(f"no format is written as {suffix}, so {os.fspath(path)} holds Newick")
-    pieces = render(networks, to or _SUFFIXES.get(suffix, "newick"))
+    pieces = render(networks, to or SUFFIXES.get(suffix, "newick"))
     with packing(path, "networks") as stream:
         for piece in pieces:
             stream.write(piece.encode())

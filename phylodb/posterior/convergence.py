@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.errors import PhylodbError
+from phylodb.keywords import spelt_out
 from phylodb.posterior.disputes import (
     MOST_DEVIATION,
     MOST_GAMMA_GAP,
@@ -78,6 +79,7 @@ class Deviations(NamedTuple):
     largest: float | None
 
 
+@spelt_out
 def diagnose(sources: Sources, **options: Unpack[SampleOptions]) -> Diagnosis:
     """Compare chains on one set of taxa, or the halves of a single chain.
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Unpack
 
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import with_spare_roots
 from phylodb.posterior.estimates import Estimate
@@ -11,6 +12,7 @@ from phylodb.posterior.summary import Summary, require_level, summarise
 from phylodb.samples.stream import SampleOptions, Sources, tallying
 
 
+@spelt_out
 def credible_networks(
     sources: Sources,
     *,

@@ -7,6 +7,7 @@ from typing import Unpack
 from phylodb.errors import PhylodbError, UsageError
 from phylodb.formats.reading import NetworkLike, network_from
 from phylodb.identifiers import key_in
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Edge, Network
 from phylodb.network.matching import edges_of, orbits
 from phylodb.network.topology import Topology, topology_of, with_spare_roots
@@ -65,6 +66,7 @@ class Parameters(Analysis, table="topologies.edges"):
     note: str | None = None
 
 
+@spelt_out
 def parameters(
     sources: Sources,
     *,
@@ -97,7 +99,7 @@ def parameters(
 
 def measured_again(first: Tally, rows: Sequence[TopologyFrequency]) -> Iterator[TopologyParameters]:
     """A second pass, so that values are kept only for the topologies that the first one chose."""
-    tally = Tally(first.source, first.settings, first.workers)
+    tally = Tally(first.source, replace(first.settings, progress=None), first.workers)
     with already_warned():
         found = measure(tally, {row.key for row in rows}.__contains__)
     if _counts_by_key(tally) != _counts_by_key(first):

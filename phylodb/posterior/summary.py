@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import Unpack, overload
 
 from phylodb.errors import PhylodbError, UsageError
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.network.simplify import Simplification
@@ -218,6 +219,7 @@ def _hybrid_counts(
     return [HybridCount(size, counts[size], weights[size] / total) for size in sorted(counts)]
 
 
+@spelt_out
 def dedupe(
     sources: Sources,
     *,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal, Unpack, get_args
 from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike, network_from
 from phylodb.identifiers import key_in
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network, View
 from phylodb.posterior.major_support import MajorSupport
 from phylodb.posterior.major_trees import MajorTrees, use_normal_form
@@ -86,6 +87,7 @@ class Support(Analysis, table="clusters"):
     note: str | None = None
 
 
+@spelt_out
 def support(
     sources: Sources,
     *,

@@ -4,6 +4,7 @@ import gzip
 import json
 import re
 import shlex
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -32,7 +33,7 @@ LINES = {
     **dict.fromkeys(["align", "distance", "indistinguishable"], "one.nwk one.nwk"),
     **dict.fromkeys(["export", "list", "collections show", "collections samples"], "stored"),
     **dict.fromkeys(["collections list", "archive list", "archive search"], ""),
-    **dict.fromkeys(["archive history"], "PN000001"),
+    **dict.fromkeys(["archive history", "archive show", "archive cite"], "PN000001"),
     "archive synonyms list": "",
     "archive deposit": "manifest.csv --dry-run",
     "import": "run.nwk -c stored",
@@ -150,6 +151,8 @@ def test_the_name_of_the_output_chooses_its_form(run):
         run("summary stored -o a.csv")
     assert Path("a.csv").read_text().startswith("rank,count,frequency")
     assert f',"{phylodb.topology(FIRST).newick}"\n' in Path("a.csv").read_text()
+    run("generate tree --leaves 3 -o a.nex")
+    assert Path("a.nex").read_text().count("  tree ") == 3
     assert run("matrix run.nwk -o -").out == run("matrix run.nwk").out
 
 
@@ -215,3 +218,29 @@ def test_every_table_fits_80_columns(run, monkeypatch):
         # A network on a line of its own is left whole, to be copied.
         rows = [row for row in run(line).out.splitlines() if not re.search(r"^(\S+ +)?\(.*;$", row)]
         assert max(map(len, rows), default=0) <= 80, line
+
+
+def test_a_file_that_marks_its_best_network_gives_that_one(run):
+    Path("snaq.out").write_text(
+        f"{SECOND} -Ploglik = 1.5\n Dendroscope: {SECOND}\n-------\n"
+        "List of estimated networks for all runs (sorted by log-pseudolik):\n"
+        f" {THIRD}, with -loglik 2.5\n {SECOND}, with -loglik 1.5\n-------\n"
+    )
+    key = phylodb.topology(SECOND, view="semidirected").key
+    assert run("find snaq.out --json").json["key"] == key
+    assert run("archive add snaq.out --title Best --json").json["key"] == key
+    assert "marks as best" in run("draw snaq.out").err
+
+
+def test_the_progress_bar_counts_each_sample_once(run, monkeypatch):
+    steps = []
+    for module in "posterior", "collections":
+        monkeypatch.setattr(f"phylodb.cli.{module}.progress", lambda _: nullcontext(steps.append))
+    lines = ["dedupe", "summary -o out.nwk", "support", "parameters", "diagnose", "consensus"]
+    for line in [f"{line} run.nwk" for line in lines]:
+        steps.clear()
+        run(f"{line} --burnin 25%")
+        assert sum(steps) == 4, line
+    steps.clear()
+    run("import run.nwk -c other")
+    assert sum(steps) == 4

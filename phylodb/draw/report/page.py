@@ -13,6 +13,7 @@ from phylodb.draw.markup import environment, picture
 from phylodb.draw.report.charts import map_chart, trace_charts
 from phylodb.errors import LimitError
 from phylodb.formats.saving import replacing
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network
 from phylodb.posterior.report import report_data
 from phylodb.samples.stream import SampleOptions, Sources
@@ -20,6 +21,7 @@ from phylodb.samples.stream import SampleOptions, Sources
 _MOST_DRAWN_TAXA = 500
 
 
+@spelt_out
 def report(
     sources: Sources,
     output: str | os.PathLike[str] | None = None,

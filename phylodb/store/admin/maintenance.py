@@ -7,6 +7,7 @@ import numpy as np
 from sqlalchemy import Connection, Row, delete, except_, exists, func, select
 
 from phylodb.parallel.workers import Workers
+from phylodb.results import Result
 from phylodb.samples.canonicalise import Progress, canonicalise_texts
 from phylodb.store.admin.archive import archive_faults, reindex_archive
 from phylodb.store.admin.recompute import (
@@ -40,7 +41,7 @@ _UNUSED = except_(select(topology.c.id), *map(select, _USES))
 
 
 @dataclass(frozen=True)
-class ReindexResult:
+class ReindexResult(Result):
     """How many `topologies` and `samples` were wrong, and the damage that only a dump can undo."""
 
     topologies: int
@@ -49,7 +50,7 @@ class ReindexResult:
 
 
 @dataclass(frozen=True)
-class GcResult:
+class GcResult(Result):
     """The numbers of topologies, in both views."""
 
     removed: int

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
+from phylodb.results import Result
 from phylodb.store.postgres import bulk
 from phylodb.store.postgres.migrate import REVISIONS, current_revision, require_known
 from phylodb.store.postgres.transactions import Transactions
@@ -20,7 +21,7 @@ _SERVER = """
 
 
 @dataclass(frozen=True)
-class DatabaseStatus:
+class DatabaseStatus(Result):
     """`revision` is None before set-up. The counts are None unless it is `latest_revision`.
 
     `topologies` counts both views, and `entries` the retracted ones too. `programs` is the folder

@@ -11,6 +11,7 @@ from phylodb.formats.readers.detection import READ_FORMATS
 from phylodb.network.graph import VIEWS
 from phylodb.network.normal import Form
 from phylodb.parallel.workers import Workers
+from phylodb.results import Result
 from phylodb.samples.canonicalise import Progress
 from phylodb.store.admin.archive import archive_faults
 from phylodb.store.admin.recompute import (
@@ -43,7 +44,7 @@ _WITHOUT_PROVENANCE = """
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Result, table="differences"):
     """What was checked, and one line for each difference. It is `ok` if there is none."""
 
     ok: bool

@@ -9,8 +9,10 @@ from sqlalchemy import Connection
 from phylodb.errors import ConflictError, UsageError, warn
 from phylodb.formats.reading import NetworkLike
 from phylodb.identifiers import names_stored_network
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import chosen_form
+from phylodb.results import FrozenTable
 from phylodb.samples.stream import SampleOptions
 from phylodb.store.archive import synonyms as synonymy
 from phylodb.store.archive.accessions import Accession, parse_accession
@@ -101,6 +103,7 @@ class Archive:
         with self._database.reading() if dry_run else self._database.writing() as connection:
             return other.merge(connection, prefix, signature, dry_run)
 
+    @spelt_out
     def add(
         self,
         network: NetworkLike,
@@ -120,6 +123,7 @@ class Archive:
         submission = self._submitted(network).seen_as(view, chosen_form(pop_bubbles, as_written))
         return self._add(submission, description, signature, allow_duplicate)
 
+    @spelt_out
     def promote(
         self,
         collection: str,
@@ -184,6 +188,7 @@ class Archive:
         with self._database.reading() if dry_run else self._database.writing() as connection:
             return rows.deposit(connection, signature, allow_duplicate, dry_run)
 
+    @spelt_out
     def revise(
         self,
         accession: str,
@@ -254,48 +259,50 @@ class Archive:
             warn(f"{entry.accession} is retracted: {entry.retraction.reason}")
         return reference(entry, format)
 
-    def history(self, accession: str) -> tuple[EntryChange, ...]:
+    def history(self, accession: str) -> FrozenTable[EntryChange]:
         """Every change to the entry, oldest first."""
         with self._database.reading() as connection:
-            return entry_history(connection, accession)
+            return FrozenTable(entry_history(connection, accession))
 
-    def search(self, words: str | None = None, **filters: Unpack[Filters]) -> tuple[Entry, ...]:
+    @spelt_out
+    def search(self, words: str | None = None, **filters: Unpack[Filters]) -> FrozenTable[Entry]:
         """The latest versions that have all the words and pass all the filters, best first.
 
         Words are stemmed as English; "a phrase", `or` and -word work as in a web search. The
         filters are taxa, tags, classes, year, doi, retracted, limit and offset.
         """
         with self._database.reading() as connection:
-            return search_entries(connection, words, filters)
+            return FrozenTable(search_entries(connection, words, filters))
 
-    def list(self, **filters: Unpack[Filters]) -> tuple[Entry, ...]:
+    @spelt_out
+    def list(self, **filters: Unpack[Filters]) -> FrozenTable[Entry]:
         """As `search` without words, in the order of accessions."""
         return self.search(None, **filters)
 
-    def synonyms(self, *, history: bool = False) -> tuple[Synonym, ...]:
+    def synonyms(self, *, history: bool = False) -> FrozenTable[Synonym]:
         """The synonyms in force, by name; or every change to them, oldest first."""
         with self._database.reading() as connection:
-            return (synonym_history if history else current_synonyms)(connection)
+            return FrozenTable((synonym_history if history else current_synonyms)(connection))
 
     def add_synonyms(
         self, synonyms: Mapping[str, str], *, curator: str | None = None, reason: str | None = None
-    ) -> tuple[Synonym, ...]:
+    ) -> FrozenTable[Synonym]:
         """From now on, read each key as its value in deposits, imports and queries.
 
         Returns those that are new.
         """
         signature = Signature.of(curator, reason or "synonym added")
         with self._database.writing() as connection:
-            return synonymy.add_synonyms(connection, synonyms, signature)
+            return FrozenTable(synonymy.add_synonyms(connection, synonyms, signature))
 
     def remove_synonyms(
         self, names: str | Iterable[str], *, curator: str | None = None, reason: str | None = None
-    ) -> tuple[Synonym, ...]:
+    ) -> FrozenTable[Synonym]:
         """From now on, take these names as they are written. Returns the changes."""
         signature = Signature.of(curator, reason or "synonym removed")
         with self._database.writing() as connection:
             listed = [names] if isinstance(names, str) else names
-            return synonymy.remove_synonyms(connection, listed, signature)
+            return FrozenTable(synonymy.remove_synonyms(connection, listed, signature))
 
     def _submitted(self, network: NetworkLike) -> Submission:
         if isinstance(network, str) and names_stored_network(network):

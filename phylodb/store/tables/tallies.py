@@ -12,6 +12,7 @@ from sqlalchemy import Connection, delete
 
 from phylodb.network.graph import View
 from phylodb.representations.graph_arrays import Indices
+from phylodb.results import Result
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.blocks import DamagedBlockError, read_blocks
 from phylodb.store.tables.samples import ID_COLUMNS, kept_part
@@ -38,7 +39,7 @@ OCCURRENCES = f"""
 
 
 @dataclass(frozen=True)
-class CollectionCount:
+class CollectionCount(Result):
     """A collection has `count` samples of a topology, before any burn-in."""
 
     collection: str
