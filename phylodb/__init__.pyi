@@ -6,6 +6,7 @@ from .compare.describe import NetworkDescriptions as NetworkDescriptions
 from .compare.describe import describe as describe
 from .compare.distance import Distance as Distance
 from .compare.distance import distance as distance
+from .compare.filters import Filters as Filters
 from .compare.isomorphism import Indistinguishability as Indistinguishability
 from .compare.isomorphism import indistinguishable as indistinguishable
 from .compare.isomorphism import isomorphic as isomorphic
@@ -60,6 +61,9 @@ from .posterior.convergence import diagnose as diagnose
 from .posterior.credible import credible_networks as credible_networks
 from .posterior.disputes import Dispute as Dispute
 from .posterior.estimates import Estimate as Estimate
+from .posterior.matching import MatchingSamples as MatchingSamples
+from .posterior.matching import MatchingTopology as MatchingTopology
+from .posterior.matching import list_topologies as list_topologies
 from .posterior.medoid import Medoid as Medoid
 from .posterior.onto import EdgeSupport as EdgeSupport
 from .posterior.onto import MappedSupport as MappedSupport
@@ -118,6 +122,7 @@ from .store.postgres.hosting import setup_server as setup_server
 from .store.postgres.hosting import take_over as take_over
 from .store.search.find import FindMatch as FindMatch
 from .store.search.find import FindResult as FindResult
+from .store.search.list import ListedTopology as ListedTopology
 from .store.search.list import ListResult as ListResult
 from .store.search.list import StoredTopology as StoredTopology
 from .store.search.near import NearResult as NearResult

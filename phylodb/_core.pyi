@@ -172,3 +172,79 @@ class SamplePool:
     def gammas(self) -> bytes: ...
     def lengths(self) -> bytes: ...
     def chosen(self) -> tuple[int, int, int]: ...
+
+MOST_TAXA_IN_KEY: int
+NOT_NORMAL: int
+HAS_BUBBLES: int
+
+def index_part(view: _View, part: str, shapes: list[bytes], /) -> tuple[bytes, bytes]:
+    """The head and the body of the posting lists of a metric, or of another of `pages.PARTS`."""
+
+def multiset_keys(metric: str, shape: bytes, /) -> bytes:
+    """The keys (uint64) under which the index lists the elements of this multiset."""
+
+class PostingLists:
+    """Damaged bytes raise ValueError, here or when they are read."""
+
+    members: int
+    body_size: int
+    def __init__(self, head: bytes, /) -> None: ...
+    def missing(self, keys: bytes, /) -> list[tuple[int, int]]:
+        """The start and length of each part of the body that has to be supplied for the keys."""
+    def supply(self, start: int, part: bytes, /) -> None: ...
+    def members_with(self, key: int, /) -> bytes:
+        """1 or 0 for each member."""
+
+def candidates(
+    segments: list[tuple[PostingLists, bytes, bytes | None]],
+    keys: bytes,
+    own_prefix: int,
+    count: int,
+    most: int,
+    /,
+) -> list[tuple[int, bool, int, int, int]]:
+    """The `count` least, with bounds up to `most`: bound, differs, prefix, segment and position.
+
+    A segment comes with its members' key prefixes (uint16), and which of them may be found.
+    """
+
+def restricted(view: _View, form: _Form, shape: bytes, places: list[int], /) -> bytes:
+    """The shape on the taxa at these ascending places."""
+
+def distances(metric: str, query: bytes, shapes: Iterable[bytes], /) -> list[int]:
+    """The sizes of the symmetric differences, exactly. All are on the same taxa."""
+
+def restricted_distances(
+    metric: str,
+    query: bytes,
+    shapes: Iterable[bytes],
+    view: _View,
+    form: _Form,
+    places: list[int],
+    taxa: int,
+    /,
+) -> list[int | None]:
+    """The same, once the shapes are restricted to these of their `taxa`. None beyond a limit."""
+
+class CladeQuery:
+    key: int
+    def __init__(self, view: _View, of_hybrid: bool, places: list[int], taxa: int, /) -> None: ...
+    def answers(self, shapes: Iterable[bytes], /) -> bytes:
+        """1 for each shape that has the clade, else 0."""
+
+class PatternQuery:
+    def __init__(
+        self,
+        view: _View,
+        form: _Form,
+        displayed: bool,
+        shape: bytes,
+        places: list[int],
+        taxa: int,
+        steps: int,
+        /,
+    ) -> None: ...
+    def answers(self, shapes: Iterable[bytes], /) -> bytes:
+        """1 for each shape that has the pattern, 0 if not, and 2 if the steps do not suffice."""
+    def edges_used(self, shape: bytes, /) -> list[int]:
+        """Those that make up the pattern, by their places in the canonical order."""

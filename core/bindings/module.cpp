@@ -11,5 +11,6 @@ NB_MODULE(_core, module) {
     bind_lines(module);
     bind_networks(module);
     bind_samples(module);
+    bind_search(module);
     bind_topologies(module);
 }

@@ -20,6 +20,7 @@ void bind_host(nb::module_& module);
 void bind_lines(nb::module_& module);
 void bind_networks(nb::module_& module);
 void bind_samples(nb::module_& module);
+void bind_search(nb::module_& module);
 void bind_topologies(nb::module_& module);
 
 // With the present values of phylodb.limits. Its functions may be called without the GIL.

@@ -107,6 +107,7 @@ Multiset multiset_from(nb::handle metric) {
     if (name == "mu-extended") return Multiset::mu_extended;
     if (name == "edge-mu") return Multiset::edge_mu;
     if (name == "edge-mu-extended") return Multiset::edge_mu_extended;
+    if (name == "edge-mu-orchard") return Multiset::edge_mu_orchard;
     throw nb::value_error("this metric has no multiset");
 }
 

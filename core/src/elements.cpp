@@ -10,12 +10,9 @@ enum Tag : std::uint8_t { leaf_label, inner_label, root, tree, hybrid, incident,
 void Elements::append(const Topology& topology, Span coordinates, Indices& members) {
     ++owner_;
     if (multiset_ == Multiset::nested) return label_nodes(topology, coordinates, members);
-    const bool extended =
-        multiset_ == Multiset::mu_extended || multiset_ == Multiset::edge_mu_extended;
-    count_paths(topology, coordinates, extended);
-    if (multiset_ == Multiset::edge_mu || multiset_ == Multiset::edge_mu_extended) {
-        return list_edges(topology, extended, members);
-    }
+    const bool extended = is_extended(multiset_);
+    count_paths(topology, coordinates, counts_hybrids(multiset_));
+    if (is_of_edges(multiset_)) return list_edges(topology, extended, members);
     for (Index node = extended ? topology.leaves() : 0; node < topology.nodes(); ++node) {
         const Vector& own = vectors_[node];
         members.push_back(member(elements_.number(bytes_of(own.data(), own.size()))));
@@ -64,8 +61,11 @@ void Elements::list_edges(const Topology& topology, bool extended, Indices& memb
         for (Index parent : topology.parents[node]) {
             if (root_of[node] == none) {
                 const Tag into_hybrid = extended && root_of[parent] != none ? incident : hybrid;
-                members.push_back(
-                    member(element(topology.is_hybrid(node) ? into_hybrid : tree, own)));
+                const Tag tag = topology.is_hybrid(node) ? into_hybrid : tree;
+                // With the vector ahead, the root's says as much as the one behind.
+                members.push_back(member(looks_back(topology, multiset_, root_of[parent])
+                                             ? element(tag, own, vectors_[root_of[parent]])
+                                             : element(tag, own)));
                 continue;
             }
             spare_ = vectors_[root_of[node]];

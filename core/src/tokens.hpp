@@ -14,7 +14,32 @@ namespace phylodb {
 
 using Token = std::uint64_t;
 
-enum class Multiset : std::uint8_t { mu, nested, mu_extended, edge_mu, edge_mu_extended };
+enum class Multiset : std::uint8_t {
+    mu,
+    nested,
+    mu_extended,
+    edge_mu,
+    edge_mu_extended,
+    edge_mu_orchard
+};
+
+constexpr bool is_of_edges(Multiset multiset) {
+    return multiset == Multiset::edge_mu || multiset == Multiset::edge_mu_extended ||
+           multiset == Multiset::edge_mu_orchard;
+}
+
+// These have no element for a leaf, nor, among edges, for a root.
+constexpr bool is_extended(Multiset multiset) {
+    return multiset == Multiset::mu_extended || multiset == Multiset::edge_mu_extended;
+}
+
+constexpr bool counts_hybrids(Multiset multiset) {
+    return is_extended(multiset) || multiset == Multiset::edge_mu_orchard;
+}
+
+// Whether a directed edge out of this root's component also has the vector behind it. `root` may
+// be `none`. A component of one node with two edges is resolved, and says nothing more.
+bool looks_back(const Topology& topology, Multiset multiset, Index root);
 
 // A bijection (Steele, Lea and Flood 2014).
 constexpr Token splitmix64(Token value) {

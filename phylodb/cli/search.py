@@ -1,17 +1,34 @@
 """Looking networks up, and finding their neighbours."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.inputs import Networks, Reading, given_queries, with_reading
-from phylodb.cli.output import counted, notice, print_line, print_table, short_key, show
+from phylodb.cli.filters import with_filters
+from phylodb.cli.inputs import (
+    Networks,
+    Reading,
+    given_networks,
+    given_queries,
+    given_samples,
+    may_name_collection,
+    with_reading,
+)
+from phylodb.cli.output import counted, notice, print_line, print_table, progress, short_key, show
+from phylodb.cli.posterior import reading as reading_samples
+from phylodb.cli.posterior import with_sample_options
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
+    from phylodb.compare.filters import Filters
+    from phylodb.posterior.matching import MatchingSamples
+    from phylodb.samples.stream import SampleOptions, Sources
     from phylodb.store.search.find import FindResult
+    from phylodb.store.search.list import ListResult
     from phylodb.store.search.near import NearResult
     from phylodb.store.tables.tallies import CollectionCount
 
@@ -88,9 +105,11 @@ def _verdict(result: "FindResult") -> str:
 
 @commands.command()
 @with_reading
+@with_filters
 def near(
     networks: Networks,
     reading: Reading,
+    filters: "Filters",
     k: Annotated[
         int | None,
         typer.Option(
@@ -125,10 +144,6 @@ def near(
     view: options.ViewOption = None,
     pop_bubbles: options.PopBubbles = False,
     as_written: options.AsWritten = False,
-    classes: options.Classes = None,
-    hybrids: options.Hybrids = None,
-    level: options.Level = None,
-    taxa: options.Taxa = None,
     jobs: options.Jobs = None,
     json: options.Json = False,
     tsv: options.Tsv = False,
@@ -141,8 +156,11 @@ def near(
       phylodb near best.nwk -k 5
       phylodb near queries.nwk --within 4 --collection finches --class tree-child
       phylodb near best.nwk --archive --shared-taxa --penalty 2
+      phylodb near best.nwk --hybrid-clade fortis,scandens
     """
-    with options.open_database() as db:
+    may_scan = shared_taxa or penalty or filters.keys() & {"induces", "displays"}
+    bar = progress("Searching", unit="topologies") if may_scan else nullcontext()
+    with options.open_database() as db, bar as advance:
         result = db.near(
             given_queries(networks, reading),
             k,
@@ -154,14 +172,12 @@ def near(
             view=view,
             pop_bubbles=pop_bubbles,
             as_written=as_written,
-            classes=classes or (),
-            hybrids=hybrids,
-            level=level,
-            taxa=taxa or (),
             shared_taxa=shared_taxa,
             penalty=penalty,
             min_shared=min_shared,
             jobs=jobs,
+            progress=advance,
+            **filters,
         )
     if json or tsv:
         columns = ["query", "key", "distance", "isomorphic", "shared_taxa", "found_in", "newick"]
@@ -199,17 +215,20 @@ def _print_neighbours(result: "NearResult") -> None:
 
 
 @commands.command("list")
+@with_filters
+@with_sample_options
 def list_topologies(
+    filters: "Filters",
+    chosen: "SampleOptions",
     name: Annotated[
-        str | None,
-        typer.Argument(metavar="[NAME]", help="A collection. Default: all, and the archive."),
+        list[str] | None,
+        typer.Argument(
+            metavar="[NAME|FILE...]",
+            help="A collection, or files. Default: all collections, and the archive.",
+        ),
     ] = None,
     collection: InCollection = None,
-    view: options.ViewOption = None,
-    classes: options.Classes = None,
-    hybrids: options.Hybrids = None,
-    level: options.Level = None,
-    taxa: options.Taxa = None,
+    archive: Annotated[bool, typer.Option("--archive", help="Only the archive's entries.")] = False,
     limit: Annotated[
         int | None,
         typer.Option(
@@ -222,34 +241,106 @@ def list_topologies(
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
-    """List stored topologies by class, size and taxon, those with most samples first.
+    """List topologies by class, size, taxon and structure, those with most samples first.
+
+    For a collection or files, it also says how probable they are together.
 
     Examples:
       phylodb list --class tree-child --hybrids 2
       phylodb list finches --level 1 --taxon fortis --tsv
+      phylodb list finches --burnin 25% --displays '((fortis,scandens),fusca);'
+      phylodb list --archive --hybrid-clade fortis
     """
-    if name and collection and name != collection:
+    if name and collection and name != [collection]:
         raise UsageError("name one collection, as NAME or by --collection")
+    if archive and (name or collection):
+        raise UsageError("choose one of --archive and a collection or files")
+    limit = limit if limit is not None or json or tsv else _ROWS_IN_A_TABLE
+    result: ListResult | MatchingSamples
+    if name and not collection and not _is_collection(name):
+        with given_samples(name) as sources:
+            result = _list_samples(sources, filters, chosen, limit, offset)
+    else:
+        stored = name[0] if name else collection
+        result = _list_stored(stored, archive, filters, chosen, limit, offset)
+    _show_list(result, json, tsv)
+
+
+def _is_collection(arguments: list[str]) -> bool:
+    """A collection goes before a file or folder of its name, after which it is often named."""
+    name, *others = arguments
+    if others or may_name_collection(name):
+        return not others
+    from phylodb.store.postgres.location import locate
+
+    place = locate(options.chosen_location.get())
+    if name == "-" or Path(name).name != name or (isinstance(place, Path) and not place.exists()):
+        return False
     with options.open_database() as db:
-        result = db.topologies(
-            name or collection,
-            view=view,
-            classes=classes or (),
-            hybrids=hybrids,
-            level=level,
-            taxa=taxa or (),
-            limit=limit if limit is not None or json or tsv else _ROWS_IN_A_TABLE,
-            offset=offset,
-        )
+        return any(found.name == name for found in db.collections())
+
+
+def _list_samples(
+    sources: "Sources",
+    filters: "Filters",
+    chosen: "SampleOptions",
+    limit: int | None,
+    offset: int,
+) -> "MatchingSamples":
+    from phylodb.posterior.matching import list_topologies
+
+    for flag in filters.keys() & {"induces", "displays"}:
+        networks = given_networks(filters[flag], Reading())  # type: ignore[literal-required]
+        filters[flag] = list(networks)  # type: ignore[literal-required]
+    with reading_samples(chosen) as settings:
+        return list_topologies(sources, limit=limit, offset=offset, **filters, **settings)
+
+
+def _list_stored(
+    name: str | None,
+    archive: bool,
+    filters: "Filters",
+    chosen: "SampleOptions",
+    limit: int | None,
+    offset: int,
+) -> "ListResult | MatchingSamples":
+    taken = "view", "pop_bubbles", "burnin", "thin", "jobs"
+    # The index holds the samples as they were stored; anything else has to read them again.
+    if changed := [flag for flag, value in chosen.items() if value and flag not in taken]:
+        if name is None:
+            flag = "from" if changed[0] == "format" else changed[0].replace("_", "-")
+            raise UsageError(f"--{flag} applies to a collection or to files; name one")
+        with options.open_database() as db:
+            return _list_samples(db.source(name), filters, chosen, limit, offset)
+    settings: dict[str, Any] = {flag: value for flag, value in chosen.items() if flag in taken}
+    with options.open_database() as db, progress("Checking", unit="topologies") as advance:
+        settings |= {"archive": archive, "limit": limit, "offset": offset, "progress": advance}
+        return db.topologies(name, **filters, **settings)
+
+
+def _show_list(result: "ListResult | MatchingSamples", json: bool, tsv: bool) -> None:
     heading = counted(result.total, f"{result.view} topology", f"{result.view} topologies")
     if len(result.topologies) < result.total:
         heading = f"{len(result.topologies):,} of {heading}; --limit and --offset show others"
-    rows = (
-        (t.key, len(t.taxa), t.hybrids, t.level, _places(t.occurrences, t.accessions), t.newick)
-        for t in result.topologies
-    )
-    columns = ["key", "taxa", "hybrids", "level", "found_in" if tsv else "found in", "newick"]
-    show(result, columns, rows, json=json, tsv=tsv, heading=heading)
+    if result.frequency is not None:
+        share = f"{result.samples:,} of {counted(result.kept or 0, 'sample')}"
+        heading = f"Frequency {result.frequency:.4g}: {share}. {heading}"
+    cells: dict[str, Callable[[Any], object]] = {
+        "key": lambda t: t.key,
+        "taxa": lambda t: len(t.taxa),
+        "hybrids": lambda t: t.hybrids,
+        "level": lambda t: t.level,
+    }
+    if all(hasattr(each, "occurrences") for each in result.topologies):
+        cells["found_in" if tsv else "found in"] = lambda t: _places(t.occurrences, t.accessions)
+    else:
+        cells["samples"] = lambda t: t.samples
+    # Programs that read the columns of stored topologies by their place must find them there.
+    if result.frequency is not None and not (tsv and "found_in" in cells):
+        cells["frequency"] = lambda t: t.frequency
+    cells["newick"] = lambda t: t.newick
+    rows = ([cell(each) for cell in cells.values()] for each in result.topologies)
+    show(result, list(cells), rows, json=json, tsv=tsv, heading=heading)
 
 
 def _places(occurrences: Iterable["CollectionCount"], accessions: list[str]) -> list[str]:

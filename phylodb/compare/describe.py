@@ -63,8 +63,8 @@ def describe(
     """The key, size and classes of each network, and the representation that `show` names.
 
     `show` is `mu`, `mu-extended`, `nested`, `path-lengths`, `tripartitions`, `displayed-trees` or
-    `reduced`, which need the rooted view; or `edge-mu`, `edge-mu-extended` or `completion`, which
-    switch to the semidirected view.
+    `reduced`, which need the rooted view; or `edge-mu`, `edge-mu-extended`, `edge-mu-orchard` or
+    `completion`, which switch to the semidirected view.
     """
     form, given = chosen_form(pop_bubbles, as_written), Many(networks)
     view = given.view(view)

@@ -11,7 +11,7 @@ from phylodb.network.topology import Topology
 from phylodb.representations.mu import Taxa
 
 # The multisets that the core can list. Python lists those of other metrics.
-CORE_MULTISETS = ("mu", "nested", "mu-extended", "edge-mu", "edge-mu-extended")
+CORE_MULTISETS = ("mu", "nested", "mu-extended", "edge-mu", "edge-mu-extended", "edge-mu-orchard")
 
 
 class Overlaps:

@@ -87,6 +87,7 @@ class Composer:
             route
             for index, (edge, route) in enumerate(zip(self.network.edges, self.layout.routes))
             if edge.child in differing
+            or index in self.panel.marked
             or (self.rooted and index in self.links and edge.parent in differing)
         ]
         scene.lines.insert(0, marks.HIGHLIGHT._replace(routes=routes))

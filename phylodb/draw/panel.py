@@ -37,6 +37,8 @@ class Panel:
     support: bool = True
     colours: Mapping[int, str] = field(default_factory=dict)
     alternatives: tuple[Alternative, ...] = ()
+    # The places of the edges that a search has matched.
+    marked: frozenset[int] = frozenset()
 
     def is_minor(self, edge: Edge) -> bool:
         """Only gammas make an edge minor; without them the edges into a hybrid are equals."""

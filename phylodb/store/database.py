@@ -1,16 +1,15 @@
 """The door to a repository. Each method is one transaction, and leaves the work to its module."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, Row
 
-from phylodb.compare.metrics import choose_metric
-from phylodb.errors import require_choice
+from phylodb.compare.filters import Networks
 from phylodb.formats.reading import NetworkLike, open_chains
-from phylodb.network.graph import VIEWS, Network, View
+from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.parallel.workers import Workers
 from phylodb.store.admin.methods import Admin
@@ -26,30 +25,22 @@ from phylodb.store.collections.catalogue import (
     valid_name,
 )
 from phylodb.store.postgres.location import Location
-from phylodb.store.search.filters import chosen_filter, several
 from phylodb.store.search.find import By, FindResult, find
 from phylodb.store.search.list import (
-    ListResult,
     StoredTopology,
-    listing,
     stored_topologies,
-    view_for,
 )
-from phylodb.store.search.near import FEWEST_SHARED_TAXA, NearResult, SearchOptions, near
+from phylodb.store.search.methods import Searches
 from phylodb.store.search.resolve import (
     one_query,
-    queries_from,
     resolved,
     topology_with_key,
-    view_of,
 )
 
 if TYPE_CHECKING:
     from phylodb.samples.canonicalise import Progress
     from phylodb.store.archive.curation import Archive
     from phylodb.store.collections.ingest import ImportResult
-
-Networks = NetworkLike | Iterable[NetworkLike]
 
 
 def connect(location: Location = None) -> "Database":
@@ -60,7 +51,7 @@ def connect(location: Location = None) -> "Database":
     return Database(location)
 
 
-class Database(Analyses, Admin):
+class Database(Analyses, Searches, Admin):
     """An open repository, safe to share between threads. Options are the flags of the same name."""
 
     def import_files(
@@ -130,75 +121,6 @@ class Database(Analyses, Admin):
         with self.reading() as connection:
             query = one_query(connection, network)
             return find(connection, query, by, _named(connection, collection), view, form)
-
-    def near(
-        self,
-        networks: Networks,
-        k: int | None = None,
-        *,
-        within: float | None = None,
-        metric: str | None = None,
-        norm: int = 1,
-        collection: str | None = None,
-        archive: bool = False,
-        view: View | None = None,
-        pop_bubbles: bool = False,
-        as_written: bool = False,
-        classes: Iterable[str] = (),
-        hybrids: int | None = None,
-        level: int | None = None,
-        taxa: Iterable[str] = (),
-        shared_taxa: bool = False,
-        penalty: float = 0,
-        min_shared: int = FEWEST_SHARED_TAXA,
-        jobs: int | None = None,
-    ) -> NearResult:
-        """For each network, exactly the nearest stored topologies on its taxa.
-
-        With neither `k` nor `within`, the nearest 10. Searches all collections, or one, or the
-        `archive`.
-        """
-        form = _given_form(pop_bubbles, as_written)
-        with Workers(jobs, processes=True) as workers, self.reading() as connection:
-            given, row = queries_from(connection, networks), _named(connection, collection)
-            chosen, view = choose_metric(metric, view, row.view if row else view_of(given))
-            default_form: Form = row.form if row else "normal"
-            options = SearchOptions(
-                metric=chosen,
-                norm=norm,
-                k=k,
-                within=within,
-                collection=row,
-                archive=archive,
-                wanted=chosen_filter(view, classes, hybrids, level, taxa),
-                form=form or default_form,
-                shared_taxa=shared_taxa or bool(penalty) or min_shared != FEWEST_SHARED_TAXA,
-                penalty=penalty,
-                min_shared=min_shared,
-            )
-            topologies = [query.topology(view, form, default_form) for query in given]
-            return near(connection, topologies, options, workers)
-
-    def topologies(
-        self,
-        collection: str | None = None,
-        *,
-        view: View | None = None,
-        classes: Iterable[str] = (),
-        hybrids: int | None = None,
-        level: int | None = None,
-        taxa: Iterable[str] = (),
-        limit: int | None = None,
-        offset: int = 0,
-    ) -> ListResult:
-        """The topologies of a collection, or of all and of the archive, that pass the filters."""
-        classes = several(classes)
-        with self.reading() as connection:
-            row = _named(connection, collection)
-            view = view or (row.view if row else view_for(classes))
-            require_choice("view", view, VIEWS)
-            wanted = chosen_filter(view, classes, hybrids, level, taxa)
-            return listing(connection, row, view, wanted, limit, offset)
 
     def topology(self, key: str) -> StoredTopology:
         """The stored topology with this key, of which the first 8 digits will do."""

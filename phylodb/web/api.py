@@ -12,7 +12,7 @@ from phylodb.store.archive.entries import Entry
 from phylodb.store.archive.history import EntryChange
 from phylodb.store.collections.catalogue import Collection
 from phylodb.store.search.find import FindResult
-from phylodb.store.search.list import StoredTopology
+from phylodb.store.search.list import ListResult, StoredTopology
 from phylodb.store.search.near import NearResult
 from phylodb.web import collection_names
 from phylodb.web.comparison import Comparison, compared
@@ -23,6 +23,7 @@ from phylodb.web.parameters import (
     ArchiveSearch,
     CompareRequest,
     FindRequest,
+    ListRequest,
     NearRequest,
     SummaryRequest,
 )
@@ -86,6 +87,12 @@ def find(repository: Served, asked: FindRequest) -> Response:
 def near(repository: Served, asked: NearRequest) -> Response:
     """Exactly the nearest stored topologies on a network's taxa."""
     return answer(repository.near(given(repository.database, asked.network).alone(), asked))
+
+
+@router.post("/list", responses=answers(ListResult), dependencies=in_lane("search"))
+def list_topologies(repository: Served, asked: ListRequest) -> Response:
+    """The topologies that pass all the filters; for a collection, with their frequency."""
+    return answer(repository.topologies(asked))
 
 
 @router.post("/compare", responses=answers(Comparison), dependencies=in_lane("comparison"))

@@ -1,10 +1,12 @@
 """The pages that show what is stored."""
 
+from contextlib import suppress
 from functools import cache
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from phylodb.errors import LimitError
 from phylodb.network.classes import CLASSES
 from phylodb.web import collection_names
 from phylodb.web.guard import in_lane
@@ -66,7 +68,9 @@ def topology(request: Request, repository: Served, key: str) -> Response:
     stored = repository.database.topology(key)
     network, search = Given(stored.topology), None
     if network.fits:
-        search = repository.near_anywhere(network, NearRequest(network=key, k=NEIGHBOURS + 1))
+        asked = NearRequest(network=key, k=NEIGHBOURS + 1, shared_taxa=True)
+        with suppress(LimitError):
+            search = repository.similar(network, asked)
     return page(request, "topology.html", stored=stored, search=search)
 
 

@@ -13,7 +13,13 @@ from phylodb.web.comparison import compared
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import given, uploaded_text
 from phylodb.web.limits import LIMITS
-from phylodb.web.parameters import CompareRequest, IndexedMetric, NearRequest
+from phylodb.web.parameters import (
+    CompareRequest,
+    IndexedMetric,
+    ListRequest,
+    NearRequest,
+    Structure,
+)
 from phylodb.web.problems import explained
 from phylodb.web.rendering import page
 from phylodb.web.repository import Repository, Served
@@ -40,10 +46,15 @@ def search(request: Request, repository: Served, sent: Sent) -> Response:
     def results(fields: dict[str, str]) -> dict[str, Any]:
         if isinstance(content := sent.get("file"), bytes) and content:
             fields["network"] = uploaded_text(content)
+        has_network = fields.get("network", "").strip()
+        if not has_network and (listed := ListRequest.model_validate(fields)).structure:
+            return {"asked": listed, "listing": repository.topologies(listed)}
         return _search_results(repository, NearRequest.model_validate(fields))
 
     choices = {"collections": repository.database.collections(), "metrics": get_args(IndexedMetric)}
-    is_asked = request.method == "POST" or "network" in sent
+    is_asked = request.method == "POST" or not sent.keys().isdisjoint(
+        ("network", *Structure.model_fields)
+    )
     return _form_page(request, "search.html", sent, results if is_asked else None, choices)
 
 
@@ -67,7 +78,7 @@ def compare(request: Request, repository: Served, sent: Sent) -> Response:
 
 def _search_results(repository: Repository, asked: NearRequest) -> dict[str, Any]:
     network = given(repository.database, asked.network)
-    found = repository.near_anywhere(network, asked)
+    found = repository.similar(network, asked)
     (around,) = found.results
     graph = network.graph(found.view, asked.form)
     # A collection's own form, or a synonym, can change what was searched for.

@@ -11,6 +11,7 @@ class Limits:
     network_nodes: int = 1_000
     network_edges: int = 2_000
     symmetry_steps: int = 600_000
+    display_steps: int = 200_000
     k: int = 100
     page_size: int = 100
     summarised_topologies: int = 250_000

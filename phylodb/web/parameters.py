@@ -2,14 +2,16 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from phylodb.network.graph import View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.web.limits import LIMITS
 
 # The metrics that the index serves; any other would scan every stored topology.
-IndexedMetric = Literal["mu", "mu-extended", "nested", "edge-mu", "edge-mu-extended"]
+IndexedMetric = Literal[
+    "mu", "mu-extended", "nested", "edge-mu", "edge-mu-extended", "edge-mu-orchard"
+]
 Words = Annotated[str, Field(max_length=500)]
 Several = Annotated[list[Words], Field(max_length=20, default_factory=list)]
 NetworkText = Annotated[
@@ -19,6 +21,12 @@ NetworkText = Annotated[
         description="The text of one network, a key or an accession. Never a path.",
         examples=["((a,(b)#H1),(#H1,c));"],
     ),
+]
+Networks = Annotated[list[NetworkText], Field(max_length=5, default_factory=list)]
+# Names joined by commas, or a list of names.
+Clades = Annotated[list[str | list[Words]], Field(max_length=20, default_factory=list)]
+Burnin = Annotated[
+    str | None, Field(default=None, max_length=20, description="A count, or a share such as 25%.")
 ]
 
 
@@ -57,9 +65,7 @@ class ArchiveSearch(Paging):
 
 class SummaryRequest(Paging):
     view: View | None = None
-    burnin: str | None = Field(
-        default=None, max_length=20, description="A count, or a share such as 25%."
-    )
+    burnin: Burnin
     thin: int = Field(default=1, ge=1, le=1_000_000_000)
     credible: float = Field(default=0.95, gt=0, le=1)
 
@@ -75,12 +81,45 @@ class Identity(Parameters):
         return chosen_form(self.pop_bubbles, self.as_written) if asked else None
 
 
+class Structure(Parameters):
+    clades: Clades = Field(description="Some node has exactly these taxa below it.")
+    hybrid_clades: Clades = Field(description="Some hybrid has exactly these taxa below it.")
+    induces: Networks = Field(description="Restricted to its taxa, a topology is this network.")
+    displays: Networks = Field(description="The same, once some hybrid edges are deleted.")
+
+    @field_validator("clades", "hybrid_clades", "induces", "displays", mode="before")
+    @classmethod
+    def _as_several(cls, given: Any, field: ValidationInfo) -> Any:
+        """A form has one field for each, in which semicolons part clades."""
+        if not isinstance(given, str):
+            return given
+        parts = given.split(";") if "clades" in str(field.field_name) else [given]
+        return [part for part in parts if part.strip()]
+
+    @property
+    def structure(self) -> dict[str, list[Any]]:
+        """The parameters that are set."""
+        return {name: value for name in Structure.model_fields if (value := getattr(self, name))}
+
+
+class ListRequest(Structure, Paging):
+    collection: Words | None = None
+    archive: bool = Field(default=False, description="Only the archive's entries.")
+    view: View | None = None
+    pop_bubbles: bool = False
+    burnin: Burnin
+    classes: Several
+    hybrids: int | None = None
+    level: int | None = None
+    taxa: Several
+
+
 class FindRequest(Identity):
     network: NetworkText
     collection: Words | None = None
 
 
-class NearRequest(FindRequest):
+class NearRequest(Structure, FindRequest):
     k: int = Field(default=10, ge=1, le=LIMITS.k)
     within: float | None = Field(
         default=None, ge=0, le=1e9, description="Of the k, only those this near."
@@ -89,6 +128,9 @@ class NearRequest(FindRequest):
     archive: bool = Field(
         default=False, description="Search the archive instead of the collections."
     )
+    shared_taxa: bool = Field(default=False, description="Also networks on overlapping taxa.")
+    penalty: float = Field(default=0, ge=0, le=1e9, description="The cost of each other taxon.")
+    min_shared: int = Field(default=2, ge=1, le=LIMITS.network_nodes)
 
 
 class CompareRequest(Identity):

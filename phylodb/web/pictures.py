@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, HTTPException, Query, Response
 from markupsafe import Markup
 
 from phylodb.draw.markup import picture
@@ -11,6 +12,7 @@ from phylodb.network.graph import Network
 from phylodb.web.files import PICTURES, TEXTS, network_file, site_drawing
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import Given, stored
+from phylodb.web.parameters import Structure
 from phylodb.web.repository import Served
 
 router = APIRouter(include_in_schema=False)
@@ -21,10 +23,15 @@ def inline(graphs: Sequence[Network], description: str) -> Markup:
 
 
 @router.get("/drawings/{name}.{suffix}", dependencies=in_lane("drawing"))
-def drawing(repository: Served, name: str, suffix: str) -> Response:
+def drawing(
+    repository: Served, name: str, suffix: str, match: Annotated[Structure, Query()]
+) -> Response:
     if suffix not in PICTURES:
         raise HTTPException(404, f"a drawing's name ends in one of: {', '.join(PICTURES)}")
     network = stored(repository.database, name).within_limits()
+    if match.structure:
+        drawn = repository.drawn_match(network.topology(network.subject.view), match)
+        return Response(drawn.render(suffix), media_type=PICTURES[suffix])
     graph = network.graph(network.subject.view)
     content = _svg(graph) if suffix == "svg" else site_drawing(graph).render(suffix)
     return Response(content, media_type=PICTURES[suffix], headers=_lasting(name, network))

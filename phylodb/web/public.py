@@ -12,7 +12,7 @@ from phylodb.store.archive.entries import Entry
 from phylodb.store.archive.history import EntryChange
 from phylodb.store.database import Database
 from phylodb.store.search.find import FindResult
-from phylodb.store.search.list import StoredTopology
+from phylodb.store.search.list import ListResult, StoredTopology
 from phylodb.store.search.near import NearResult
 
 # What is not named here stays private, also if a later release records more.
@@ -74,6 +74,11 @@ class ArchiveOnly:
             for each in found.results
         ]
         return replace(found, results=results)
+
+    def topologies(self, **options: Any) -> ListResult:
+        _refuse_collection(options)
+        found = self._database.topologies(**options | {"archive": True})
+        return replace(found, topologies=[replace(t, occurrences=[]) for t in found.topologies])
 
 
 class _PublicArchive:

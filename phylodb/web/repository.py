@@ -1,14 +1,20 @@
 """The library calls behind pages and API alike, each within the limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import PurePath
-from typing import Annotated, cast
+from time import monotonic
+from typing import Annotated, Any, cast
 
 from fastapi import Depends, Request
 
-from phylodb.errors import DatabaseError, LimitError, PhylodbError
+from phylodb.compare.filters import Filters, chosen_filter
+from phylodb.draw.drawing import Drawing
+from phylodb.draw.matches import draw_match
+from phylodb.errors import DatabaseError, LimitError, NotFoundError, PhylodbError
 from phylodb.network.graph import View
+from phylodb.network.topology import Topology
 from phylodb.posterior.summary import Summary
 from phylodb.store.archive.entries import Entry, all_versions
 from phylodb.store.archive.identity import ArchiveIdentity, own_identity
@@ -16,14 +22,25 @@ from phylodb.store.collections.catalogue import Collection
 from phylodb.store.database import Database
 from phylodb.store.postgres.state import visible_state
 from phylodb.store.search.find import FindResult
+from phylodb.store.search.list import ListResult
 from phylodb.store.search.near import NearResult
-from phylodb.web.inputs import Given
+from phylodb.store.tables.synonyms import other_names
+from phylodb.web.inputs import Given, given
 from phylodb.web.limits import LIMITS
-from phylodb.web.parameters import ArchiveSearch, FindRequest, NearRequest, SummaryRequest
+from phylodb.web.parameters import (
+    ArchiveSearch,
+    FindRequest,
+    ListRequest,
+    NearRequest,
+    Structure,
+    SummaryRequest,
+)
 from phylodb.web.public import ArchiveOnly, public_entry
 from phylodb.web.templating import Edition
 
 KEPT_SUMMARIES = 4
+# Semidirected trees on fewer taxa all agree.
+FEWEST_SIMILAR = 4
 
 
 @dataclass(frozen=True)
@@ -104,8 +121,45 @@ class Repository:
             view=asked.view,
             pop_bubbles=pop_bubbles,
             as_written=as_written,
+            shared_taxa=asked.shared_taxa,
+            penalty=asked.penalty,
+            min_shared=asked.min_shared,
             jobs=1,
+            progress=_deadline(),
+            **self._structure(asked),
         )
+
+    def topologies(self, asked: ListRequest) -> ListResult:
+        chosen = asked.model_dump(exclude={"page", "size", *Structure.model_fields})
+        chosen |= {"limit": asked.size, "offset": asked.offset, **self._structure(asked)}
+        try:
+            return self.database.topologies(jobs=1, progress=_deadline(), **chosen)
+        except DatabaseError:
+            raise
+        except PhylodbError as error:
+            if asked.burnin is None or asked.collection is None or isinstance(error, NotFoundError):
+                raise
+            raise self._without_paths(error, asked.collection) from None
+
+    def drawn_match(self, topology: Topology, asked: Structure) -> Drawing:
+        chosen = self._structure(asked)
+        induced, displayed = (
+            [Given(each).topology(topology.view) for each in chosen.get(name, ())]
+            for name in ("induces", "displays")
+        )
+        wanted = chosen_filter(cast(Filters, chosen), induced, displayed, topology.view, "normal")
+        with self._whole.reading() as connection:
+            return draw_match(topology, wanted.structure, other_names(connection))
+
+    def _structure(self, asked: Structure) -> dict[str, Any]:
+        """As lists of names and as networks, so that no visitor's text is tried as a path."""
+
+        def read(name: str, value: Any) -> object:
+            if name in ("induces", "displays"):
+                return given(self.database, value).alone().subject
+            return [each.strip() for each in value.split(",")] if isinstance(value, str) else value
+
+        return {name: [read(name, v) for v in values] for name, values in asked.structure.items()}
 
     def near_anywhere(self, network: Given, asked: NearRequest) -> NearResult:
         """As `near`, over the collections and the archive together unless one is asked for."""
@@ -116,6 +170,13 @@ class Repository:
         found = {n.key: n for each in (search, archived) for n in each.results[0].neighbours}
         nearest = sorted(found.values(), key=lambda n: (n.distance, not n.isomorphic, n.key))
         return replace(search, results=[replace(search.results[0], neighbours=nearest[: asked.k])])
+
+    def similar(self, network: Given, asked: NearRequest) -> NearResult:
+        """As `near_anywhere`, with defaults for shared taxa that hold small overlaps back."""
+        if asked.shared_taxa:
+            defaults = {"penalty": 1, "min_shared": min(FEWEST_SIMILAR, len(network.subject.taxa))}
+            asked = asked.model_copy(update=defaults | asked.model_dump(exclude_unset=True))
+        return self.near_anywhere(network, asked)
 
     def _summarised(
         self, collection: Collection, view: View, burnin: str | None, thin: int, credible: float
@@ -129,16 +190,30 @@ class Repository:
         except DatabaseError:
             raise
         except PhylodbError as error:
-            paths = [chain.name for chain in self.database.source(name).chains]
-            raise PhylodbError(_without_folders(str(error), paths)) from None
+            raise self._without_paths(error, name) from None
         chains = [replace(chain, name=PurePath(chain.name).name) for chain in summary.chains]
         return replace(summary, chains=chains)
 
+    def _without_paths(self, error: PhylodbError, collection: str) -> PhylodbError:
+        message = str(error)
+        paths = [chain.name for chain in self.database.source(collection).chains]
+        for path in sorted(paths, key=len, reverse=True):
+            message = message.replace(path, PurePath(path).name)
+        return PhylodbError(message)
 
-def _without_folders(message: str, paths: list[str]) -> str:
-    for path in sorted(paths, key=len, reverse=True):
-        message = message.replace(path, PurePath(path).name)
-    return message
+
+def _deadline() -> Callable[[int], None]:
+    """Ends a search that reads topologies for longer than one query may take."""
+    end = monotonic() + LIMITS.statement_seconds
+
+    def check(_: int) -> None:
+        if monotonic() > end:
+            raise LimitError(
+                f"the search took longer than {LIMITS.statement_seconds} seconds; "
+                "choose a collection, or add a clade"
+            )
+
+    return check
 
 
 def _flags(network: Given, asked: FindRequest) -> tuple[bool, bool]:

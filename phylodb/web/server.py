@@ -52,6 +52,7 @@ def site_server(
     It takes over the process: the limits on work that it sets hold for everything in it.
     """
     limits.SEARCH_STEPS = LIMITS.symmetry_steps
+    limits.DISPLAY_STEPS = LIMITS.display_steps
     database.statement_seconds = LIMITS.statement_seconds
     # A warning about one visitor's network is no news for whoever runs the site.
     warnings.simplefilter("ignore", PhylodbWarning)

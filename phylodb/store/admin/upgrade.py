@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Row, select, update
 from phylodb.parallel.workers import Workers
 from phylodb.samples.canonicalise import Task, canonicalise_texts
 from phylodb.store.admin.recompute import chains_with_collections, has_readable_names, task_for
+from phylodb.store.index.segments import catch_up
 from phylodb.store.postgres.migrate import REVISIONS, migrate
 from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.tables.blocks import Block, DamagedBlockError, read_blocks
@@ -22,6 +23,7 @@ def upgrade(database: Transactions) -> str:
     with Workers() as workers, database.writing() as connection:
         migrate(connection)
         derive_gammas(connection, workers)
+        catch_up(connection, workers)
     return REVISIONS[-1]
 
 

@@ -33,35 +33,30 @@ _TALLIED = f"""
 
 
 class Members:
-    """A set of topology ids."""
+    """The ids of a collection's topologies in one view, if it is not None, and some `others`."""
 
-    def __init__(self, blocks: Iterable[tuple[int, bytes]]) -> None:
-        self._blocks = dict(blocks)
-        # One more block of zeros answers for all later ids.
-        self._bits = np.zeros((max(self._blocks, default=-1) + 2, _BLOCK_BYTES), np.uint8)
-
-    @classmethod
-    def of_collection(cls, connection: Connection, collection_id: int, view: View) -> "Members":
+    def __init__(
+        self, connection: Connection, collection_id: int | None, view: View, others: list[int]
+    ) -> None:
         query = "SELECT block, bits FROM membership WHERE collection_id = %s AND view = %s"
-        return cls(bulk.probe(connection, query, collection_id, view))
-
-    @classmethod
-    def of_ids(cls, ids: Iterable[int]) -> "Members":
-        blocks: dict[int, list[int]] = {}
-        for number in ids:
-            blocks.setdefault(number // _BLOCK_IDS, []).append(number)
-        return cls((block, _bytes(_bitmap(np.array(ids)))) for block, ids in blocks.items())
+        rows = [] if collection_id is None else bulk.probe(connection, query, collection_id, view)
+        last_block = max([max(others, default=0) // _BLOCK_IDS, *(block for block, _ in rows)])
+        # One more block of zeros answers for all later ids.
+        flags = np.zeros((last_block + 2, _BLOCK_IDS), np.bool_)
+        try:
+            for block, bits in rows:
+                packed = np.frombuffer(zlib.decompress(bits), np.uint8)
+                flags[block] = np.unpackbits(packed, bitorder="little")
+        except (zlib.error, ValueError):
+            raise damaged() from None
+        self._flags, self.bytes = flags.ravel(), flags.nbytes
+        self._flags[others] = True
 
     def contain(self, ids: Indices) -> np.typing.NDArray[np.bool_]:
-        # A search touches few blocks, so each is unpacked when it is first needed.
-        for block in self._blocks.keys() & np.unique(ids // _BLOCK_IDS).tolist():
-            try:
-                self._bits[block] = np.frombuffer(zlib.decompress(self._blocks[block]), np.uint8)
-            except (zlib.error, ValueError):
-                raise damaged() from None
-            del self._blocks[block]
-        bits = self._bits.take(ids >> 3, mode="clip") >> (ids & 7).astype(np.uint8)
-        return (bits & 1).view(np.bool_)
+        return self._flags.take(ids, mode="clip")
+
+    def __contains__(self, number: int) -> bool:
+        return number < len(self._flags) and self._flags.item(number)
 
 
 def add_chains(connection: Connection, chain_ids: Iterable[int]) -> None:

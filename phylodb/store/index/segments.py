@@ -12,12 +12,11 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, func, insert, select
 
 from phylodb.parallel.workers import Workers
-from phylodb.store.index.pages import KEY_PREFIX_DIGITS, POSITION_BITS, Segment, pages_of
+from phylodb.store.index.pages import KEY_PREFIX_DIGITS, MOST_MEMBERS, Segment, pages_of
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.schema import search_page, search_segment, topology
 from phylodb.store.tables.topologies import Group
 
-MOST_MEMBERS = 2**POSITION_BITS
 LONGEST_TAIL = 15
 # Bounds the memory that making a segment of large networks takes.
 _MOST_SHAPE_BYTES = 12_000_000

@@ -8,7 +8,7 @@ from phylodb.errors import TooNewError, TooOldError
 from phylodb.version import __version__
 
 # Listed here so that an up-to-date database opens without importing Alembic.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 
 
 def current_revision(connection: Connection) -> str | None:

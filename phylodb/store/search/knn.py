@@ -1,241 +1,171 @@
-"""The nearest topologies of one group: through the index where the metric has one, else by a scan.
+"""The nearest topologies: through the index where the metric has one, else by a scan.
 
 The index only says which candidates are worth measuring. Every distance that is reported was
 computed from the two topologies, so neither path can be wrong where the other is right.
 """
 
-from bisect import insort
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-from sqlalchemy import Connection
-
-from phylodb.compare.metrics import METRICS, Metric, restriction, whole_if_possible
-from phylodb.compare.path_scan import path_distances
-from phylodb.errors import LimitError, NetworkError
-from phylodb.network.normal import Form
-from phylodb.network.topology import Topology
+from phylodb import _core
+from phylodb.compare.metrics import METRICS
+from phylodb.compare.structure import Checks
 from phylodb.parallel.workers import Workers
-from phylodb.representations.graph_arrays import Indices
 from phylodb.store.index import pages
-from phylodb.store.index.bounds import Segments, rising
-from phylodb.store.index.membership import Members
-from phylodb.store.index.segments import LONGEST_TAIL
-from phylodb.store.postgres import bulk
-from phylodb.store.search.filters import Filter
-from phylodb.store.tables.topologies import Group
+from phylodb.store.index.reading import damage_reported
+from phylodb.store.search.measure import Measure
+from phylodb.store.search.selection import Rows, Selection, passing
 
-# More candidates at one bound than this are fetched in the order of their keys, this many at once.
-CANDIDATES_AT_ONCE = 64
-_SCANNED_AT_ONCE = 2_000
-_LATEST = LONGEST_TAIL + 2
+# Beyond those that are wanted: most searches then end after one round of candidates.
+SPARE_CANDIDATES = 3
+_GROWTH = 8
+_ROWS_WORTH_A_WORKER = 1_000
+_ROUNDING = 0.01
+_ANY_BOUND = 2**16
+_ANY_COUNT = 2**40
 
-_COLUMNS = "id, encode(uuid_send(key), 'hex'), shape, hybrids, level, classes"
-_FROM_ID = f"""
-    SELECT {_COLUMNS} FROM topology WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id
-"""
-_WITH_IDS = f"SELECT {_COLUMNS} FROM topology WHERE id = ANY(%s::bigint[])"
-# Only one index gives this order, so one plan serves every group, large or small.
-_OWN_AND_TAIL = f"""
-    SELECT {_COLUMNS} FROM topology WHERE key = %s::uuid
-    UNION ALL SELECT {_COLUMNS} FROM (
-        SELECT * FROM topology WHERE (taxon_set_id, view) <= (%s, %s)
-        ORDER BY taxon_set_id DESC, view DESC, id DESC LIMIT {_LATEST}
-    ) AS latest WHERE taxon_set_id = %s AND view = %s AND id >= %s
-"""
-
-Row = tuple[Any, ...]
-Rows = list[Row]
+_Task = tuple[Measure, Checks | None, Rows]
 
 
 class Found(NamedTuple):
-    """Tuples of this kind sort into the order of the results."""
+    """Tuples of this kind sort into the order of the results. No two have one key."""
 
     distance: float
     differs: bool
     key: str
     id: int
-    topology: Topology
+    shape: bytes
+    measure: Measure
 
 
 class Best:
     """The nearest so far: at most `k`, none beyond `within`."""
 
-    def __init__(self, query: Topology, k: int | None, within: float | None) -> None:
-        self.query, self._k, self._within = query, k, inf if within is None else within
+    def __init__(self, k: int | None, within: float | None) -> None:
+        self.k, self._within = k, inf if within is None else within
         self.found: list[Found] = []
-        self.measured: set[int] = set()
         self.undefined = 0
 
     @property
-    def vacancies(self) -> float:
-        return inf if self._k is None else self._k - len(self.found)
+    def worst(self) -> tuple[float, bool, str]:
+        """A topology enters if its distance, whether it differs, and its key come before these."""
+        return self.found[-1][:3] if len(self.found) == self.k else (self._within, True, "~")
 
-    def admits(self, distance: float, key: str = "") -> bool:
-        """Whether a topology other than the query's, this far and with this key, would enter."""
-        full = len(self.found) == self._k
-        return distance <= self._within and not (
-            full and (distance, True, key) > self.found[-1][:3]
-        )
-
-    def offer(self, distance: float, key: str, number: int, topology: Topology) -> None:
-        differs = key != self.query.key
-        if self.admits(distance, key) or (not differs and distance <= self._within):
-            insort(self.found, Found(distance, differs, key, number, topology))
-            if self._k is not None:
-                del self.found[self._k :]
+    def offer(self, measure: Measure, rows: Rows, distances: list[float | None]) -> None:
+        own, worst = None if measure.pruning else measure.query.key, self.worst
+        self.undefined += distances.count(None)
+        self.found += [
+            Found(distance, row[1] != own, row[1], row[0], row[2], measure)
+            for distance, row in zip(distances, rows)
+            if distance is not None and (distance, row[1] != own, row[1]) < worst
+        ]
+        if self.k is not None:
+            self.found = sorted(self.found)[: self.k]
 
 
-class Measure(NamedTuple):
-    """The distance from `query`, plus `extra`; with `pruning`, on the query's taxa alone."""
+def search(targets: Iterable[tuple[Selection, Measure]], best: Best, workers: Workers) -> None:
+    """`targets` is read lazily, so it may leave out what `best` has ruled out by then."""
 
-    query: Topology
-    metric: str
-    norm: int
-    extra: float = 0
-    pruning: Form | None = None
-
-
-class GroupSearch:
-    """Lives for one snapshot, and keeps what it has read for the next query."""
-
-    def __init__(
-        self,
-        connection: Connection,
-        group: Group,
-        taxa: tuple[str, ...],
-        members: Members,
-        wanted: Filter,
-    ) -> None:
-        self._connection, self._group, self._taxa = connection, group, taxa
-        self._members, self._wanted = members, wanted
-        self._segments: Segments | None = None
-
-    def search(self, measure: Measure, best: Best, workers: Workers) -> None:
-        if measure.pruning or measure.metric not in pages.PARTS[self._group.view]:
-            self._scan(measure, best, workers)
-        else:
-            self._look_up(measure, best)
-
-    def has_members(self) -> bool:
-        """Whether any of the group lies in the scope of the search, whatever the filter."""
-        query = "SELECT id FROM topology WHERE taxon_set_id = %s AND view = %s"
-        chunks = bulk.stream(self._connection, query, *self._group, rows=10_000)
-        return any(self._members.contain(np.array(rows).ravel()).any() for rows in chunks)
-
-    def _scan(self, measure: Measure, best: Best, workers: Workers) -> None:
-        chunks = bulk.stream(self._connection, _FROM_ID, *self._group, 0, rows=_SCANNED_AT_ONCE)
-        tasks = filter(None, map(self._eligible, chunks))
-        for measured in workers.map(partial(_measured, measure, self._taxa), tasks):
-            for distance, number, key, shape in measured:
-                if distance is None:
-                    best.undefined += 1
+    def scans() -> Iterator[_Task]:
+        for selection, measure in targets:
+            if _is_indexed(measure):
+                _look_up(selection, measure, best)
+                continue
+            if selection.tail:
+                yield measure, None, selection.tail
+            for rows in _promising(selection, measure, best) if selection.segments else ():
+                # The core's questions cannot be sent to the processes that measure in Python.
+                if METRICS[measure.metric].multiset:
+                    yield measure, selection.checks, rows
                 else:
-                    best.offer(distance, key, number, Topology(self._group.view, self._taxa, shape))
+                    yield measure, None, passing(selection.checks, rows)
 
-    def _look_up(self, measure: Measure, best: Best) -> None:
-        metric = METRICS[measure.metric]
-        distance_to = _distance_from(measure, metric)
-        if self._segments is None:
-            self._segments = Segments(self._connection, self._group, measure.metric)
-        segments = self._segments
-
-        def verify(floors_and_rows: Iterable[tuple[float, Row]]) -> None:
-            for floor, (number, key, shape, *_) in floors_and_rows:
-                if number not in best.measured and best.admits(floor, key):
-                    best.measured.add(number)
-                    topology = Topology(self._group.view, self._taxa, shape)
-                    best.offer(distance_to(topology), key, number, topology)
-
-        def floor_of(bound: int) -> float:
-            return (bound / 2 if metric.halved else bound) + measure.extra
-
-        # The query's own topology goes before all others at distance 0, whatever their keys.
-        unindexed = self._own_and_tail(measure.query.key, segments.first_unindexed_id)
-        verify((-inf if row[1] == best.query.key else measure.extra, row) for row in unindexed)
-        if not segments or not best.admits(measure.extra):
-            return
-        floors: dict[int, float] = {}
-        bounds = segments.bounds(measure.query)
-        for bound, places in rising(bounds, lambda bound: best.admits(floor_of(bound))):
-            for least_key, ids in self._by_key(segments, places):
-                if not best.admits(floor_of(bound), least_key):
-                    break
-                floors |= dict.fromkeys(set(ids) - best.measured, floor_of(bound))
-                if len(floors) >= min(best.vacancies, CANDIDATES_AT_ONCE):
-                    verify(self._fetched(floors))
-                    floors = {}
-        verify(self._fetched(floors))
-
-    def _fetched(self, floors: dict[int, float]) -> list[tuple[float, Row]]:
-        """The candidates with these ids, most promising first."""
-        rows = bulk.probe(self._connection, _WITH_IDS, bulk.array(floors)) if floors else []
-        return sorted(((floors[row[0]], row) for row in rows), key=lambda c: (c[0], c[1][1]))
-
-    def _own_and_tail(self, key: str, first_id: int) -> Rows:
-        group = self._group
-        rows = bulk.probe(self._connection, _OWN_AND_TAIL, key, *group, *group, first_id)
-        if len(rows) >= _LATEST:
-            # The index is behind, as it is after an upgrade.
-            rows += bulk.fetch(self._connection, _FROM_ID, *group, first_id)
-        return self._eligible(rows)
-
-    def _by_key(self, segments: Segments, places: Indices) -> Iterator[tuple[str, list[int]]]:
-        """The eligible ids at these places, in batches, each with a floor for its keys."""
-        if self._wanted.has_traits:
-            slots = pages.HYBRIDS, pages.LEVEL, pages.CLASSES
-            classify = (segments.column(slot, places) for slot in slots)
-            places = places[np.all(self._wanted.tests(*classify), axis=0)]
-        ids = segments.ids(places)
-        eligible = self._members.contain(ids)
-        ids = ids[eligible]
-        if len(ids) <= CANDIDATES_AT_ONCE:
-            yield from [("", ids.tolist())] if len(ids) else []
-            return
-        prefixes = segments.column(pages.KEY_PREFIXES, places[eligible]).astype(np.uint16)
-        order = np.argsort(prefixes, kind="stable")
-        for start in range(0, len(order), CANDIDATES_AT_ONCE):
-            batch = order[start : start + CANDIDATES_AT_ONCE]
-            yield f"{prefixes[batch[0]]:0{pages.KEY_PREFIX_DIGITS}x}", ids[batch].tolist()
-
-    def _eligible(self, rows: Rows) -> Rows:
-        inside = self._members.contain(np.array([row[0] for row in rows], np.int64))
-        return [row for row, ok in zip(rows, inside) if ok and all(self._wanted.tests(*row[3:]))]
+    for batch in workers.map(_all_measured, _batches(scans()), ahead=2):
+        for measured in batch:
+            best.offer(*measured)
 
 
-def _distance_from(measure: Measure, metric: Metric) -> Callable[[Topology], float]:
+def _batches(tasks: Iterable[_Task]) -> Iterator[list[_Task]]:
+    """Many small sets of taxa go to a worker together."""
+    batch, rows = [], 0
+    for task in tasks:
+        batch.append(task)
+        if (rows := rows + len(task[2])) >= _ROWS_WORTH_A_WORKER:
+            yield batch
+            batch, rows = [], 0
+    if batch:
+        yield batch
+
+
+def _all_measured(batch: list[_Task]) -> list[tuple[Measure, Rows, list[float | None]]]:
+    return list(map(_measured, batch))
+
+
+def _is_indexed(measure: Measure) -> bool:
     query = measure.query
-    origin, kept = metric.represent(query, query.taxa), frozenset(query.taxa)
-
-    def distance_to(topology: Topology) -> float:
-        if measure.pruning:
-            topology = restriction(topology, kept, measure.pruning)
-        distance = metric.between(origin, metric.represent(topology, query.taxa), measure.norm)
-        return whole_if_possible(distance + measure.extra)
-
-    return distance_to
+    return measure.metric in pages.PARTS[query.view] and query.taxa == measure.taxa
 
 
-def _measured(
-    measure: Measure, taxa: tuple[str, ...], rows: Rows
-) -> list[tuple[float | None, int, str, bytes]]:
-    """A worker's part of a scan. The distance is None where the metric is not defined."""
-    metric, shapes = METRICS[measure.metric], [row[2] for row in rows]
-    distances: Iterable[float | None]
-    if metric.family == "vector" and not measure.pruning:
-        found = path_distances(measure.query, shapes, metric.name != "nodal", measure.norm)
-        distances = (None if d is None else whole_if_possible(d + measure.extra) for d in found)
-    else:
-        topologies = (Topology(measure.query.view, taxa, shape) for shape in shapes)
-        distances = map(partial(_if_defined, _distance_from(measure, metric)), topologies)
-    return [(distance, row[0], row[1], row[2]) for distance, row in zip(distances, rows)]
+def _measured(task: _Task) -> tuple[Measure, Rows, list[float | None]]:
+    measure, checks, rows = task
+    rows = passing(checks, rows) if checks else rows
+    return measure, rows, measure.distances([row[2] for row in rows]) if rows else []
 
 
-def _if_defined(distance_to: Callable[[Topology], float], topology: Topology) -> float | None:
-    try:
-        return distance_to(topology)
-    except (NetworkError, LimitError):
-        return None
+def _promising(selection: Selection, measure: Measure, best: Best) -> Iterator[Rows]:
+    """Where none can be nearer than the worst so far, only those with lesser keys are read."""
+    ids, prefixes = selection.indexed()
+    distance, _, key = best.worst
+    if measure.pruning and distance == measure.extra and len(best.found) == best.k:
+        ids = ids[prefixes <= int(key[: pages.KEY_PREFIX_DIGITS], 16)]
+    return selection.chunks(ids.tolist())
+
+
+def _look_up(selection: Selection, measure: Measure, best: Best) -> None:
+    seen: set[int] = set()
+
+    def verify(ids: list[int]) -> None:
+        ids = [number for number in ids if number not in seen]
+        seen.update(ids)
+        for rows in selection.chunks(ids):
+            best.offer(*_measured((measure, selection.checks, rows)))
+
+    if selection.tail:
+        best.offer(*_measured((measure, None, selection.tail)))
+    if not selection.segments:
+        return
+    # The index holds topologies as they are, and pruning may change some that lose no taxon.
+    if measure.pruning:
+        for key in (_core.NOT_NORMAL, _core.HAS_BUBBLES)[: 1 + (measure.pruning == "popped")]:
+            verify(selection.listed_under("irregular", key).indexed()[0].tolist())
+    count = _ANY_COUNT if best.k is None else min(best.k + SPARE_CANDIDATES, _ANY_COUNT)
+    while True:
+        candidates = _candidates(selection, measure, best, count)
+        worst = best.worst
+        verify([number for floor, number in candidates if floor < worst])
+        if len(candidates) < count or candidates[-1][0] > best.worst:
+            return
+        count *= _GROWTH
+
+
+def _candidates(
+    selection: Selection, measure: Measure, best: Best, count: int
+) -> list[tuple[tuple[float, bool, str], int]]:
+    """Ids, each after a floor for its place among the results. Those of others are no lower."""
+    query, segments = measure.query, selection.segments
+    keys = _core.multiset_keys(measure.metric, query.shape)
+    lists = selection.lists(measure.metric, keys)
+    searched = [(own, c.prefix_bytes, allowed) for own, (c, allowed) in zip(lists, segments)]
+    own_prefix = int(query.key[: pages.KEY_PREFIX_DIGITS], 16)
+    room = max(best.worst[0] - measure.extra, 0) * (2 if METRICS[measure.metric].halved else 1)
+    most = int(min(room + _ROUNDING, _ANY_BOUND))
+    with damage_reported():
+        found = _core.candidates(searched, keys, own_prefix, count, most)
+    return [
+        (
+            (measure.of_size(bound), differs, f"{prefix:0{pages.KEY_PREFIX_DIGITS}x}"),
+            segments[segment][0].ids.item(position),
+        )
+        for bound, differs, prefix, segment, position in found
+    ]

@@ -4,24 +4,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Row
 
-from phylodb.compare.metrics import Metric, require_penalty, restriction
+from phylodb.compare.filters import Filter
+from phylodb.compare.metrics import Metric, require_penalty
+from phylodb.compare.structure import Taxa, renamed, restricted_to, spelt_in
 from phylodb.errors import UsageError, warn
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
 from phylodb.results import AboutTopology, Result
-from phylodb.store.archive.entries import accessions_by_topology
-from phylodb.store.index.membership import ANY_COLLECTION, Members
-from phylodb.store.postgres import bulk
-from phylodb.store.search.filters import Filter
-from phylodb.store.search.knn import Best, GroupSearch, Measure
-from phylodb.store.tables import schema
-from phylodb.store.tables.archive import live_topology_ids
+from phylodb.store.search.knn import Best, search
+from phylodb.store.search.measure import Measure
+from phylodb.store.search.selection import Selection, require_known_taxa, selected
+from phylodb.store.search.snapshot import Scope, Snapshot
 from phylodb.store.tables.tallies import CollectionCount, occurrences_of
-from phylodb.store.tables.topologies import Group, taxon_set_id
 
 DEFAULT_K = 10
 # On fewer taxa than this, all trees agree.
@@ -83,104 +81,104 @@ class SearchOptions(NamedTuple):
         return self._replace(k=DEFAULT_K) if self.k is None and self.within is None else self
 
 
+class _Overlap(NamedTuple):
+    """A stored set of taxa, after the number of taxa that it or the query has alone."""
+
+    unshared: int
+    id: int
+    taxa: Taxa
+
+
 def near(
-    connection: Connection, queries: Sequence[Topology], options: SearchOptions, workers: Workers
+    snapshot: Snapshot, queries: Sequence[Topology], options: SearchOptions, workers: Workers
 ) -> NearResult:
-    searcher = _Searcher(connection, options.checked(), workers)
-    return NearResult(options.metric.view, options.metric.name, list(map(searcher.around, queries)))
+    searcher = _Searcher(snapshot, options.checked(), workers)
+    results = list(map(searcher.around, queries))
+    return NearResult(options.metric.view, options.metric.name, results)
 
 
 class _Searcher:
-    def __init__(self, connection: Connection, options: SearchOptions, workers: Workers) -> None:
-        self._connection, self._options, self._workers = connection, options, workers
-        self._view = options.metric.view
-        self._groups: dict[int, GroupSearch] = {}
-        if options.archive:
-            self._members = self._archived()
-        else:
-            scope = options.collection.id if options.collection else ANY_COLLECTION
-            self._members = Members.of_collection(connection, scope, self._view)
+    def __init__(self, snapshot: Snapshot, options: SearchOptions, workers: Workers) -> None:
+        self._snapshot, self._options, self._workers = snapshot, options, workers
+        view = options.metric.view
+        self._archive = Scope(view, None, archive=True)
+        self._scope = Scope(view, options.collection.id) if options.collection else Scope(view)
+        self._scope = self._archive if options.archive else self._scope
+        self._selections: dict[int, Selection | None] = {}
 
     def around(self, query: Topology) -> Neighbourhood:
         options = self._options
-        best = Best(query, options.k, options.within)
-        taxon_sets = self._taxon_sets(query)
-        for unshared, number, taxa in taxon_sets:
-            if options.wanted.taxa.issubset(taxa) and best.admits(options.penalty * unshared):
-                measure = self._measure(query, taxa, unshared)
-                self._group(number, taxa).search(measure, best, self._workers)
+        best, overlaps = Best(options.k, options.within), self._overlaps(query)
+        search(self._targets(query, overlaps, best), best, self._workers)
         if best.undefined:
             warn(f"left out {best.undefined:,} topologies on which {options.metric.name} fails")
-        note = None if best.found else self._why_none(query, taxon_sets)
+        note = None if best.found else self._why_none(query, overlaps)
         return Neighbourhood(query, list(self._neighbours(best)), note)
 
-    def _taxon_sets(self, query: Topology) -> list[tuple[int, int, tuple[str, ...]]]:
-        """Those to search, each after the number of taxa that it or the query has alone."""
+    def _overlaps(self, query: Topology) -> list[_Overlap]:
+        snapshot, own = self._snapshot, set(query.taxa)
         if not self._options.shared_taxa:
-            number = taxon_set_id(self._connection, query.taxa)
-            return [] if number is None else [(0, number, query.taxa)]
-        overlapping = "SELECT id, taxa FROM taxon_set WHERE taxa && %s::text[]"
-        own = set(query.taxa)
-        return sorted(
-            (len(own.symmetric_difference(taxa)), number, tuple(taxa))
-            for number, taxa in bulk.fetch(self._connection, overlapping, list(own))
-            if len(own.intersection(taxa)) >= self._options.min_shared or own == set(taxa)
-        )
+            return [_Overlap(0, *each) for each in snapshot.sets_of(query.taxa).items()]
+        names = snapshot.other_names
+        plain, others = own.difference(names), own.intersection(names)
+        overlaps = []
+        for number, taxa in snapshot.taxon_sets().items():
+            shared = len(plain.intersection(taxa))
+            shared += len(set(spelt_in(taxa, others, names).values())) if others else 0
+            unshared = len(own) + len(taxa) - 2 * shared
+            if shared >= self._options.min_shared or not unshared:
+                overlaps.append(_Overlap(unshared, number, taxa))
+        return sorted(overlaps)
 
-    def _group(self, number: int, taxa: tuple[str, ...]) -> GroupSearch:
-        if number not in self._groups:
-            group, wanted = Group(number, self._view), self._options.wanted
-            self._groups[number] = GroupSearch(self._connection, group, taxa, self._members, wanted)
-        return self._groups[number]
+    def _targets(
+        self, query: Topology, overlaps: list[_Overlap], best: Best
+    ) -> Iterator[tuple[Selection, Measure]]:
+        snapshot, options = self._snapshot, self._options
+        stocks = snapshot.stocks(self._scope, [each.id for each in overlaps])
+        for unshared, number, taxa in overlaps:
+            if options.penalty * unshared > best.worst[0]:
+                return
+            if number not in self._selections:
+                self._selections[number] = selected(snapshot, stocks[number], taxa, options.wanted)
+            selection = self._selections[number]
+            if selection is not None and (selection.segments or selection.tail):
+                yield selection, self._measure(query, taxa, unshared)
 
-    def _measure(self, query: Topology, taxa: tuple[str, ...], unshared: int) -> Measure:
+    def _measure(self, query: Topology, taxa: Taxa, unshared: int) -> Measure:
         options = self._options
-        if not unshared:
-            return Measure(query, options.metric.name, options.norm)
-        pruned = restriction(query, frozenset(taxa), options.form)
-        # Where pruning would change no stored topology, the index can still be used.
-        pruning = None if pruned.taxa == taxa and self._stored_in_form() else options.form
-        return Measure(
-            pruned, options.metric.name, options.norm, options.penalty * unshared, pruning
-        )
-
-    def _stored_in_form(self) -> bool:
-        options = self._options
-        if options.archive:
-            return False
-        query = select(schema.collection.c.form).distinct()
-        forms = [options.collection.form] if options.collection else self._connection.scalars(query)
-        unchanged = {"popped"} if options.form == "popped" else {"popped", "normal"}
-        return unchanged.issuperset(forms)
+        if taxa != query.taxa:
+            spelling = spelt_in(taxa, query.taxa, self._snapshot.other_names)
+            query = restricted_to(query, spelling, options.form) if unshared else query
+            query = renamed(query, spelling)
+        extra, pruning = options.penalty * unshared, options.form if unshared else None
+        return Measure(query, taxa, options.metric.name, options.norm, extra, pruning)
 
     def _neighbours(self, best: Best) -> Iterator[Neighbour]:
-        ids, own = [found.id for found in best.found], set(best.query.taxa)
-        occurrences = occurrences_of(self._connection, ids)
-        accessions = accessions_by_topology(self._connection, self._view, ids)
-        for distance, differs, key, number, topology in best.found:
+        ids, view = [found.id for found in best.found], self._scope.view
+        occurrences = occurrences_of(self._snapshot.connection, ids)
+        accessions = self._snapshot.accessions(view, ids)
+        for distance, differs, key, number, shape, measure in sorted(best.found):
+            topology = Topology(view, measure.taxa, shape)
             topology.key = key
-            shared = len(own.intersection(topology.taxa))
             places = occurrences[number], accessions.get(number, [])
-            yield Neighbour(topology, distance, not differs, shared, *places)
+            yield Neighbour(topology, distance, not differs, len(measure.query.taxa), *places)
 
-    def _why_none(self, query: Topology, taxon_sets: list[tuple[int, int, tuple[str, ...]]]) -> str:
+    def _why_none(self, query: Topology, overlaps: list[_Overlap]) -> str:
         options = self._options
-        if any(self._group(number, taxa).has_members() for _, number, taxa in taxon_sets):
+
+        def has_any(scope: Scope) -> bool:
+            return any(self._snapshot.stocks(scope, [each.id for each in overlaps]).values())
+
+        require_known_taxa(self._snapshot, self._scope, options.wanted.structure.taxa)
+        if has_any(self._scope):
             return "no topology on these taxa is that near, or passes the filters"
         place = "the archive" if options.archive else "the collections"
         place = f"the collection {options.collection.name!r}" if options.collection else place
-        if not options.archive:
-            archived = self._archived()
-            for _, number, taxa in taxon_sets:
-                group = Group(number, self._view)
-                if GroupSearch(self._connection, group, taxa, archived, Filter()).has_members():
-                    return f"nothing in {place} has the query's taxa, but --archive finds entries"
+        if has_any(self._archive):
+            return f"nothing in {place} has the query's taxa, but --archive finds entries"
         if options.shared_taxa:
             return f"nothing in {place} shares {options.min_shared} taxa with the query"
         return (
             f"nothing in {place} has exactly the query's {len(query.taxa)} taxa; "
             "--shared-taxa also searches networks whose taxa only overlap them"
         )
-
-    def _archived(self) -> Members:
-        return Members.of_ids(self._connection.scalars(live_topology_ids(self._view)))

@@ -38,9 +38,13 @@ class Query(NamedTuple):
         return topology_of(subject, view, form or self.form or default_form)
 
 
-def queries_from(connection: Connection, given: NetworkLike | Iterable[NetworkLike]) -> list[Query]:
+def queries_from(
+    connection: Connection,
+    given: NetworkLike | Iterable[NetworkLike],
+    synonyms: dict[str, str] | None = None,
+) -> list[Query]:
     one = isinstance(given, Network | Topology | str | os.PathLike)
-    synonyms = synonym_map(connection)
+    synonyms = synonym_map(connection) if synonyms is None else synonyms
     queries = []
     for item in [given] if one else given:  # type: ignore[union-attr]
         if isinstance(item, Topology):

@@ -121,7 +121,8 @@ def test_list_filters_as_the_classes_say(db, view):
         listed = db.topologies(view=view, **options)
         assert [(-t.occurrences[0].count, t.key) for t in listed.topologies] == expected != []
         page = db.topologies("corpus", view=view, limit=2, offset=1, **options)
-        assert (page.total, page.topologies) == (len(expected), listed.topologies[1:3])
+        assert page.total == len(expected)
+        assert [t.key for t in page.topologies] == [t.key for t in listed.topologies[1:3]]
     assert db.topologies(view=view, limit=0).total == len(set(topologies))
 
 

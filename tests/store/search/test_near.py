@@ -1,23 +1,24 @@
-"""The contract of `near`: on every path, what brute force gives."""
+"""`near` beyond its contract: other metrics and networks, changes, and damage."""
 
 from functools import cache
-from math import inf
 from random import Random
 
 import pytest
 from sqlalchemy import func, select, text
 
 import phylodb
+from phylodb import limits
 from phylodb.compare.metrics import METRICS, distances_from
-from phylodb.network.classes import classify
 from phylodb.network.topology import topology_of
 from phylodb.store.index import pages, segments
-from phylodb.store.search import knn
+from phylodb.store.index.cache import Cache
+from phylodb.store.postgres import bulk
+from phylodb.store.search import selection
 from phylodb.store.tables import schema
 from tests.networks import PAIRS, random_network
 from tests.reference.shared_taxa import shared_taxa_distance
 
-INDEXED = [name for part in pages.PARTS.values() for name in part]
+INDEXED = [name for name, metric in METRICS.items() if name in pages.PARTS[metric.view]]
 
 
 @cache
@@ -27,7 +28,6 @@ def corpus(seed, count, leaves=4, **options):
 
 
 in_view = cache(topology_of)
-traits_of = cache(classify)
 
 
 @cache
@@ -38,9 +38,9 @@ def ranking(query, stored, metric, norm):
     return sorted((d, other != query, other.key, other) for d, other in zip(distances, others))
 
 
-def brute_force(query, stored, metric, k=10, within=inf, keep=lambda topology: True, norm=1):
+def brute_force(query, stored, metric, k=10, norm=1):
     ranked = ranking(query, tuple(stored), metric, norm)
-    return [row[:3] for row in ranked if row[0] <= within and keep(row[3])][:k]
+    return [row[:3] for row in ranked[:k]]
 
 
 def answers(search):
@@ -53,51 +53,11 @@ def segment_sizes(db):
         return connection.scalars(query.order_by(schema.search_segment.c.first_id)).all()
 
 
-PATHS = {
-    "tail only": [(segments, "LONGEST_TAIL", 10**6)],
-    "one segment": [],
-    "many segments": [(segments, "MOST_MEMBERS", 40), (pages, "FREQUENT", 2)],
-    "many buckets": [(pages, "_ENTRIES_PER_BUCKET", 4), (pages, "FREQUENT", 10**6)],
-    "position lists": [(pages, "FREQUENT", 1), (knn, "CANDIDATES_AT_ONCE", 2)],
-    "token collisions": [(pages, "TOKEN_BITS", 3), (knn, "CANDIDATES_AT_ONCE", 5)],
-}
-
-
-@pytest.mark.parametrize("path", PATHS)
-def test_every_search_path_gives_what_brute_force_gives(db, monkeypatch, path):
-    for change in PATHS[path]:
-        monkeypatch.setattr(*change)
-    first, second, late = corpus(1, 130), corpus(2, 50) + corpus(3, 20, leaves=3), corpus(4, 6)
-    for networks, name in ((first, "first"), (second, "second"), (late, "first")):
-        db.import_files(networks, name)
-    assert bool(segment_sizes(db)) == (path != "tail only")
-    stored = first + second + late
-    star = phylodb.parse("(t1,t2,t3,t4);")
-    stranger = phylodb.parse("(((t1,t2,t3,t4))#H1,#H1,#H1,#H1,#H1,#H1,#H1);")
-    queries = [first[0], late[-1], second[-1], star, stranger, *corpus(5, 1)]
-
-    def simple(topology):
-        found = traits_of(topology)
-        return found.hybrids == 1 and found.level == 1 and "binary" in found.classes
-
-    filters = {"hybrids": 1, "level": 1, "classes": ["binary"]}
-    for metric in INDEXED:
-        for options, scope, expected in (
-            ({}, stored, {}),
-            ({"k": 1}, stored, {"k": 1}),
-            ({"within": 5}, stored, {"k": None, "within": 5}),
-            ({"k": 4, "collection": "second"}, second, {"k": 4}),
-            ({"k": 5, **filters}, stored, {"k": 5, "keep": simple}),
-        ):
-            found = answers(db.near(queries, metric=metric, **options))
-            assert found == [brute_force(query, scope, metric, **expected) for query in queries]
-
-
 @pytest.mark.parametrize(
     ("metric", "norm"), [("nodal", 1), ("splitted-nodal", 2), ("tripartition", 1)]
 )
 def test_other_metrics_scan(db, monkeypatch, metric, norm):
-    monkeypatch.setattr(knn, "_SCANNED_AT_ONCE", 16)
+    monkeypatch.setattr(selection, "SCANNED_AT_ONCE", 16)
     stored = corpus(6, 60)
     db.import_files(stored, "corpus")
     found = answers(db.near(stored[:3], 7, metric=metric, norm=norm, jobs=1))
@@ -184,7 +144,11 @@ def test_the_view_follows_the_collection(db, cli):
 @pytest.mark.parametrize(
     "damage",
     [
-        f"DELETE FROM search_page WHERE slot = {pages.SIZES}",
+        f"DELETE FROM search_page WHERE part = 0 AND slot = {pages.KEY_PREFIXES}",
+        f"DELETE FROM search_page WHERE part > 0 AND slot = {pages.HEAD}",
+        f"DELETE FROM search_page WHERE part > 0 AND slot = {pages.BODY}",
+        "UPDATE search_page SET data = substring(data FOR 20) WHERE part > 0",
+        f"UPDATE search_page SET data = '\\x01' WHERE part > 0 AND slot = {pages.BODY}",
         "UPDATE membership SET bits = substring(bits FOR 5)",
     ],
 )
@@ -195,3 +159,46 @@ def test_a_damaged_index_is_reported_and_not_ignored(db, damage):
         assert connection.scalar(select(func.count()).select_from(schema.search_segment))
     with pytest.raises(phylodb.DatabaseError, match="db reindex"):
         db.near("(t1,t2,t3,t4);")
+
+
+def test_an_answer_follows_at_once_what_another_connection_has_changed(db, db_url):
+    first, second = corpus(12, 40), corpus(13, 40)
+
+    def check(stored):
+        for _ in range(3):
+            assert answers(db.near(second[0])) == [brute_force(second[0], stored, "mu")]
+            assert db.topologies().total == len(set(map(in_view, stored)))
+
+    with phylodb.connect(db_url) as other:
+        check([])
+        other.import_files(first, "first")
+        check(first)
+        other.import_files(second[0], "one")
+        check([*first, second[0]])
+        other.import_files(second, "second")
+        check(first + second)
+        other.delete_collection("first")
+        check(second)
+        other.gc()
+        check(second)
+
+
+def test_a_repeated_search_reads_none_of_the_index(db, monkeypatch):
+    stored = corpus(14, 300, leaves=6)
+    db.import_files(stored, "corpus")
+    statements, probe = [], bulk.probe
+    monkeypatch.setattr(bulk, "probe", lambda *given: statements.append(given[1]) or probe(*given))
+    for query in stored[:3]:
+        statements.clear()
+        assert answers(db.near(query)) == [brute_force(query, stored, "mu")]
+        assert any("search_page" in each for each in statements) == (query is not stored[2])
+
+
+def test_the_cache_forgets_what_was_used_longest_ago(monkeypatch):
+    monkeypatch.setattr(limits, "SEARCH_CACHE_BYTES", 25_000)
+    kept = Cache()
+    for name in "abac":
+        if kept.get(name) is None:
+            kept.put(name, name, 10_000)
+    kept.put("huge", "huge", 30_000)
+    assert [kept.get(name) for name in ("a", "b", "c", "huge")] == ["a", None, "c", None]

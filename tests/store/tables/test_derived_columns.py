@@ -81,7 +81,7 @@ def test_what_databases_hold_never_changes():
         shapes = [topology_of(n, view).shape for n in phylodb.generate("tree-child", 4, hybrids=1)]
         members = [(n, n, 1, 1, 6, shape) for n, shape in enumerate(sorted(set(shapes)))]
         digest.update(repr(sorted(pages_of(Segment(view, members)))).encode())
-    assert digest.hexdigest()[:16] == "10ddc35a29200ee2"
+    assert digest.hexdigest()[:16] == "b0ee442833fcdb9b"
 
 
 def test_stored_mu_has_the_documented_layout():
