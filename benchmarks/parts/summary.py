@@ -28,8 +28,13 @@ def _analyses(setting: Setting) -> Iterator[Row]:
     ours = partial(setting.phylodb, database=stored.database)
     theirs = partial(setting.release.phylodb, database=setting.release.stored(stored.file).database)
     start = measure.typical(partial(ours, "collections", "list")).seconds
-    page = setting.scratch / "stored.html"
-    options = {"summary": [], "support": ["--json"], "diagnose": ["--json"], "report": ["-o", page]}
+    page = str(setting.scratch / "stored.html")
+    options: dict[str, list[str]] = {
+        "summary": [],
+        "support": ["--json"],
+        "diagnose": ["--json"],
+        "report": ["-o", page],
+    }
     for command, own in options.items():
         line = (command, COLLECTION, *BURNIN, *own)
         released, usage = theirs(*line), measure.typical(partial(ours, *line))

@@ -108,7 +108,12 @@ class EventCounter:
         site = np.frombuffer(self._sites, np.int64)[first_site[sample] + hybrid]
         columns = 3 * site + np.select([one > other, one < other], [0, 1], 2)
         weight, minor = np.asarray(kept.weights, float)[sample], np.minimum(one, other)
-        terms = 1, weight, weight * ~np.isnan(minor), weight * np.nan_to_num(minor)
+        terms = (
+            np.ones_like(weight),
+            weight,
+            weight * ~np.isnan(minor),
+            weight * np.nan_to_num(minor),
+        )
         if (needed := 3 * len(self._site_numbers)) > self._sums.shape[1]:
             self._sums = np.pad(self._sums, ((0, 0), (0, needed)))
         for sums, term in zip(self._sums, terms):

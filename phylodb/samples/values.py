@@ -19,7 +19,7 @@ class HybridGammas(NamedTuple):
 
     def part(self, samples: slice) -> "HybridGammas":
         places = range(len(self.starts) - 1)[samples]
-        return self if len(places) == len(self.starts) - 1 else self._make(_cut(self, places))
+        return self if len(places) == len(self.starts) - 1 else HybridGammas(*_cut(self, places))
 
     def of_sample(self, place: int) -> Gammas:
         own = self.values[self.starts[place] : self.starts[place + 1]]

@@ -79,6 +79,8 @@ class StoredSamples(SampleSource):
                 ChainCounts(row.name, row.format, row.samples, start, *_by_number(each, ids))
                 for row, start, each in zip(chains, starts, counted)
             ]
+            if settings.progress:
+                settings.progress(sum(chain.samples for chain in chains))
             return _topologies(connection, settings.view, ids.tolist()), counts
 
 
