@@ -108,8 +108,12 @@ def warn_of_varying_taxa(chain: str, sets: Sequence[Taxa]) -> None:
         f"the samples of {chain} are on {len(sets):,} different sets of taxa: "
         f"beside the first, one {taxon_differences(first, other)}"
     )
-    stems = [sorted(_FINAL_NUMBER.sub("", name) for name in taxa) for taxa in (first, other)]
-    if stems[0] == stems[1]:
+    lacking, added = (
+        {_FINAL_NUMBER.sub("", name) for name in set(own).difference(rest)}
+        for own, rest in ((first, other), (other, first))
+    )
+    # In a corpus on t1, t2, ... one stem is shared by chance.
+    if len(lacking & added) > 1:
         message += "; the names end in numbers that differ, which may be values and no part of them"
     warn(message)
 

@@ -193,7 +193,7 @@ def test_trees_that_may_well_be_rooted(text):
     ("text", "doubt"),
     [
         (MANY + "((a,b),(c,F_));\n", "lacks 'f' and adds 'F_'"),
-        ("((a 0.11,b 0.12),c);\n((a 0.13,b 0.14),c);\n", "end in numbers that differ"),
+        ("((a 0.11,b 0.12),c 0.1);\n((a 0.13,b 0.14),c);\n", "end in numbers that differ"),
     ],
 )
 def test_samples_of_one_chain_on_different_taxa(text, doubt):
