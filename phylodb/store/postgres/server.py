@@ -1,5 +1,6 @@
 """The way to a PostgreSQL server, embedded or not, and its failures as one-line errors."""
 
+import logging
 import os
 import re
 import time
@@ -19,6 +20,9 @@ from phylodb.store.postgres.location import OLDEST_SERVER, URL_FORM, Location, l
 
 if TYPE_CHECKING:
     from phylodb.store.postgres.embedded import Lease
+
+# Where nobody has set logging up, psycopg would print its own account of a lost connection.
+logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 _CONNECT_SECONDS = 10
 _RECOVERY_SECONDS = 600

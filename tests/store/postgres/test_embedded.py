@@ -1,3 +1,4 @@
+import json
 import os
 import pwd
 import re
@@ -198,9 +199,10 @@ def test_a_damaged_page_is_met_with_the_next_step(folder, tmp_path, cli):
 
 
 def test_a_command_leaves_no_server_behind(folder):
-    out, err = finish(start(folder, "db", "init"))
-    assert ("embedded" in out, err) == (True, "")
-    assert Path(re.search("^programs +(.*)", out, re.MULTILINE)[1], "postgres").is_file()
+    out, err = finish(start(folder, "db", "init", "--json"))
+    status = json.loads(out)
+    assert (status["embedded"], err) == (True, "")
+    assert Path(status["programs"], "postgres").is_file()
     assert not pid_file(folder).exists()
 
 
