@@ -1,13 +1,17 @@
 """Samples into collections and out again."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from phylodb.cli import options
 from phylodb.cli.convert import print_rendered
 from phylodb.cli.output import counted, notice, print_json, print_line, progress, show
+from phylodb.cli.simplify_flags import with_simplification
 from phylodb.errors import ConflictError, UsageError
+
+if TYPE_CHECKING:
+    from phylodb.formats.simplify_options import SimplifyOptions
 
 commands = typer.Typer()
 collections = typer.Typer()
@@ -95,8 +99,10 @@ def import_files(
 
 
 @commands.command()
+@with_simplification
 def export(
     name: Name,
+    simplifying: "SimplifyOptions",
     output: options.Output = None,
     to: Annotated[
         str | None,
@@ -141,6 +147,7 @@ def export(
             view=view,
             pop_bubbles=pop_bubbles,
             as_written=as_written,
+            **simplifying,
         )
         if output is not None and str(output) != "-":
             write(networks, output, to)

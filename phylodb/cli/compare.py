@@ -1,7 +1,7 @@
 """Commands that show the structure of a network, or match those of two."""
 
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,6 +19,10 @@ from phylodb.cli.inputs import (
     with_reading,
 )
 from phylodb.cli.output import print_fields, print_json, print_line, show
+from phylodb.cli.simplify_flags import with_simplification
+
+if TYPE_CHECKING:
+    from phylodb.formats.simplify_options import SimplifyOptions
 
 commands = typer.Typer()
 
@@ -26,10 +30,12 @@ commands = typer.Typer()
 @commands.command()
 @with_reading
 @with_identity
+@with_simplification
 def describe(
     networks: Networks,
     reading: Reading,
     chosen: Identity,
+    simplifying: "SimplifyOptions",
     shown: Annotated[
         str | None,
         typer.Option(
@@ -52,7 +58,7 @@ def describe(
     from phylodb.cli.descriptions import print_descriptions
     from phylodb.compare.describe import describe
 
-    result = describe(given_many(networks, reading), show=shown, **chosen)
+    result = describe(given_many(networks, reading), show=shown, **chosen, **simplifying)
     # Path counts may have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)
     print_descriptions(result, json=json, tsv=tsv)
@@ -60,10 +66,12 @@ def describe(
 
 @commands.command()
 @with_identity
+@with_simplification
 def align(
     a: A,
     b: B,
     chosen: Identity,
+    simplifying: "SimplifyOptions",
     json: options.Json = False,
     tsv: options.Tsv = False,
 ) -> None:
@@ -75,7 +83,7 @@ def align(
     from phylodb.compare.alignment import align
     from phylodb.network.node_names import node_names
 
-    result = align(*compared_pair(a, b), **chosen)
+    result = align(*compared_pair(a, b), **chosen, **simplifying)
     a_names, b_names = node_names(result.a), node_names(result.b)
     # Every leaf goes with its namesake, which the eye need not check.
     pairs = result.pairs if tsv else result.pairs[len(result.a.taxa) :]
@@ -98,10 +106,12 @@ def align(
 @commands.command()
 @with_output
 @with_identity
+@with_simplification
 def indistinguishable(
     a: A,
     b: B,
     chosen: Identity,
+    simplifying: "SimplifyOptions",
     json: options.Json = False,
 ) -> None:
     """Say whether two rooted networks have the same reduced version R(N).
@@ -111,7 +121,7 @@ def indistinguishable(
     """
     from phylodb.compare.isomorphism import indistinguishable
 
-    result = indistinguishable(*compared_pair(a, b), **chosen)
+    result = indistinguishable(*compared_pair(a, b), **chosen, **simplifying)
     if json:
         print_json(result)
         return

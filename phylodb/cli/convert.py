@@ -2,22 +2,29 @@
 
 import sys
 from collections.abc import Iterable
-from typing import Annotated
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from phylodb.cli import options
 from phylodb.cli.inputs import Networks, Reading, given_chains, with_reading
 from phylodb.cli.output import harmless, notice
+from phylodb.cli.simplify_flags import with_simplification
+
+if TYPE_CHECKING:
+    from phylodb.formats.simplify_options import SimplifyOptions
 
 commands = typer.Typer()
 
 
 @commands.command()
 @with_reading
+@with_simplification
 def convert(
     networks: Networks,
     reading: Reading,
+    simplifying: "SimplifyOptions",
     to: Annotated[
         str | None,
         typer.Option(
@@ -41,12 +48,19 @@ def convert(
       phylodb convert snaq.out -o network.graphml
       phylodb convert PN000001.2 --to dot
     """
+    from phylodb.formats.simplify_options import chosen_simplification
     from phylodb.formats.writing import render, weighted_samples, write
 
     with given_chains(networks, reading) as chains:
-        samples = weighted_samples(
-            chains, view=view, pop_bubbles=pop_bubbles, skip_invalid=reading.skip_invalid
-        )
+        read = partial(weighted_samples, chains, view=view, skip_invalid=reading.skip_invalid)
+        if simplification := chosen_simplification(simplifying):
+            from phylodb.compare.simplification import simplified_samples
+            from phylodb.samples.stream import require_named_taxa
+
+            require_named_taxa(chains, simplification)
+            samples = simplified_samples(read(), simplification, pop_bubbles)
+        else:
+            samples = read(pop_bubbles=pop_bubbles)
         if output:
             write(samples, output, to)
         else:

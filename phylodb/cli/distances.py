@@ -17,12 +17,14 @@ from phylodb.cli.inputs import (
     with_reading,
 )
 from phylodb.cli.output import counted, notice, print_fields, print_json, separator
+from phylodb.cli.simplify_flags import with_simplification
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
     from phylodb.compare.comparison import DistanceOptions
     from phylodb.compare.distance import Distance
     from phylodb.compare.matrix import DistanceMatrix
+    from phylodb.formats.simplify_options import SimplifyOptions
 
 commands = typer.Typer()
 
@@ -85,10 +87,12 @@ def _distance_flags(
 @commands.command()
 @with_output
 @with_flags(_distance_flags)
+@with_simplification
 def distance(
     a: A,
     b: B,
     chosen: "DistanceOptions",
+    simplifying: "SimplifyOptions",
     metric: options.MetricOption = None,
     json: options.Json = False,
 ) -> None:
@@ -101,6 +105,7 @@ def distance(
     """
     from phylodb.compare.distance import distance
 
+    chosen.update(simplifying)
     result = distance(*compared_pair(a, b), metric, **chosen)
     if json:
         print_json(result)
@@ -121,10 +126,12 @@ def distance(
 @commands.command()
 @with_flags(_distance_flags)
 @with_reading
+@with_simplification
 def matrix(
     networks: Networks,
     reading: Reading,
     chosen: "DistanceOptions",
+    simplifying: "SimplifyOptions",
     metric: options.MetricOption = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -144,6 +151,7 @@ def matrix(
         raise UsageError("choose one of --json, --tsv and --phylip")
     from phylodb.compare.matrix import matrix
 
+    chosen.update(simplifying)
     result = matrix(given_many(networks, reading), metric, jobs=jobs, scheduler=scheduler, **chosen)
     if json:
         print_json(result)

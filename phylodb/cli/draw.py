@@ -9,9 +9,11 @@ from phylodb.cli import options
 from phylodb.cli.figure_flags import require_suitable, with_figure_flags
 from phylodb.cli.inputs import compared_network
 from phylodb.cli.posterior import Credible, Samples, given_samples, reading, with_sample_options
+from phylodb.cli.simplify_flags import with_simplification
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
+    from phylodb.formats.simplify_options import SimplifyOptions
     from phylodb.samples.stream import SampleOptions
 
 commands = typer.Typer()
@@ -19,9 +21,11 @@ commands = typer.Typer()
 
 @commands.command()
 @with_figure_flags
+@with_simplification
 def draw(
     network: options.NetworkArgument,
     look: dict[str, Any],
+    simplifying: "SimplifyOptions",
     other: Annotated[
         str | None,
         typer.Argument(metavar="[OTHER]", help="A second network, to show beside the first."),
@@ -62,6 +66,7 @@ def draw(
         as_written=as_written,
         titles=title or (),
         **look,
+        **simplifying,
     )
     if output:
         picture.save(output, to_format)

@@ -1,11 +1,11 @@
 """The flags that simplify networks before they are counted, compared, converted or drawn."""
 
-from collections.abc import Mapping
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
-from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.flag_groups import Command, with_flags
 from phylodb.cli.output import notice
 
 _PANEL = "Simplifying"
@@ -52,12 +52,22 @@ def simplify_flags(
     """Its signature declares the flags that stand for the library's `SimplifyOptions`."""
 
 
-with_simplification = with_flags(simplify_flags, "simplifying")
+def with_simplification(command: Command) -> Command:
+    """The command gets the flags as `simplifying`, and says afterwards which were applied."""
 
+    @wraps(command)
+    def run(**given: Any) -> None:
+        from phylodb.formats.simplify_options import chosen_simplification
 
-def announce(simplifying: Mapping[str, Any]) -> None:
-    """For results that have no room to say what was applied."""
-    from phylodb.formats.simplify_options import chosen_simplification
+        # Once, since @FILE may be a pipe.
+        simplification = chosen_simplification(given["simplifying"])
+        asked = (
+            {name: value for name, value in vars(simplification).items() if value}
+            if simplification
+            else {}
+        )
+        command(**given | {"simplifying": given["simplifying"] | asked})
+        if simplification:
+            notice(f"Simplified: {simplification}")
 
-    if simplification := chosen_simplification(simplifying):
-        notice(f"Simplified: {simplification}")
+    return with_flags(simplify_flags, "simplifying")(run)

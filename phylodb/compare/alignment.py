@@ -6,19 +6,24 @@ of the two is a hybrid. The paper assumes tree-child networks; the definition ne
 """
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import sub
+from typing import Unpack
 
 import numpy as np
 
 from phylodb import limits
 from phylodb.compare.inputs import rooted_pair
+from phylodb.compare.simplification import asked_simplification
 from phylodb.errors import LimitError, NetworkError, some_of
 from phylodb.formats.reading import NetworkLike
+from phylodb.formats.simplify_options import SimplifyOptions
+from phylodb.keywords import spelt_out
 from phylodb.network.classes import require_distinct_labels
 from phylodb.network.graph import View
 from phylodb.network.node_names import labelled_newick, node_names
 from phylodb.network.normal import chosen_form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology
 from phylodb.representations.mu import PathCounts, Vector
 from phylodb.results import Result
@@ -58,6 +63,7 @@ class Alignment(Result, table="pairs"):
     pairs: tuple[AlignedPair, ...]
     unmatched_a: tuple[int, ...]
     unmatched_b: tuple[int, ...]
+    simplification: Simplification | None = None
 
 
 class _Side:
@@ -77,6 +83,7 @@ class _Side:
         return sorted(set(self.nodes).difference(taken))
 
 
+@spelt_out
 def align(
     a: NetworkLike,
     b: NetworkLike,
@@ -84,10 +91,13 @@ def align(
     view: View | None = None,
     pop_bubbles: bool = False,
     as_written: bool = False,
+    **simplifying: Unpack[SimplifyOptions],
 ) -> Alignment:
     """A matching of least weight between the nodes of two rooted networks on the same taxa."""
     form = chosen_form(pop_bubbles, as_written)
-    return align_topologies(*rooted_pair("an alignment", a, b, view, form))
+    simplification = asked_simplification(simplifying, as_written)
+    pair = rooted_pair("an alignment", a, b, view, form, simplification)
+    return replace(align_topologies(*pair), simplification=simplification)
 
 
 def align_topologies(a: Topology, b: Topology) -> Alignment:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
-from typing import NamedTuple, TypedDict, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from phylodb.compare.pairwise import (
 )
 from phylodb.compare.weighted import EdgeLengths, edge_lengths, require_lengths
 from phylodb.errors import UsageError
+from phylodb.formats.simplify_options import SimplifyOptions, require_options
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.network.simplify import restricted
@@ -31,7 +32,7 @@ from phylodb.representations.mu import Taxa
 _RESTRICTIONS_PER_TASK = 1_000
 
 
-class DistanceOptions(TypedDict, total=False):
+class DistanceOptions(SimplifyOptions, total=False):
     """The keywords of `distance` and `matrix`, named as on the command line."""
 
     view: View | None
@@ -139,8 +140,7 @@ def chosen_comparison(
     given: Many, metric: str | None, **options: Unpack[DistanceOptions]
 ) -> Comparison:
     """What the options ask for, if they agree with each other and with the networks' view."""
-    if unknown := sorted(options.keys() - DistanceOptions.__optional_keys__):
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    require_options(options, DistanceOptions)
     weighted, norm = options.get("weighted", False), options.get("norm", 1)
     normalise, max_parents = options.get("normalise"), options.get("max_parents")
     if weighted and (metric not in (None, "edge-mu") or normalise is not None):

@@ -3,15 +3,20 @@
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
+from typing import Unpack
 
 from phylodb.compare.many import Many
 from phylodb.compare.metrics import require_rooted
+from phylodb.compare.simplification import asked_simplification
 from phylodb.errors import require_choice
 from phylodb.formats.reading import NetworkLike
+from phylodb.formats.simplify_options import SimplifyOptions
+from phylodb.keywords import spelt_out
 from phylodb.network.classes import classify
 from phylodb.network.graph import View
 from phylodb.network.node_names import labelled_newick, node_names
 from phylodb.network.normal import chosen_form
+from phylodb.network.simplify import Simplification
 from phylodb.network.timing import time_assignment
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
@@ -50,8 +55,10 @@ class NetworkDescriptions(Result, table="networks"):
 
     view: View
     networks: tuple[NetworkDescription, ...]
+    simplification: Simplification | None = None
 
 
+@spelt_out
 def describe(
     networks: NetworkLike | Iterable[NetworkLike],
     *,
@@ -59,6 +66,7 @@ def describe(
     view: View | None = None,
     pop_bubbles: bool = False,
     as_written: bool = False,
+    **simplifying: Unpack[SimplifyOptions],
 ) -> NetworkDescriptions:
     """The key, size and classes of each network, and the representation that `show` names.
 
@@ -66,7 +74,8 @@ def describe(
     `reduced`, which need the rooted view; or `edge-mu`, `edge-mu-extended`, `edge-mu-orchard` or
     `completion`, which switch to the semidirected view.
     """
-    form, given = chosen_form(pop_bubbles, as_written), Many(networks)
+    simplification = asked_simplification(simplifying, as_written)
+    form, given = chosen_form(pop_bubbles, as_written), Many(networks).simplified(simplification)
     view = given.view(view)
     if show is not None:
         require_choice("representation", show, SHOWN)
@@ -76,7 +85,9 @@ def describe(
     topologies = given.topologies(view, form, Workers(1))
     del given
     described = {topology: _description(topology, show) for topology in dict.fromkeys(topologies)}
-    return NetworkDescriptions(view, tuple(described[topology] for topology in topologies))
+    return NetworkDescriptions(
+        view, tuple(described[topology] for topology in topologies), simplification
+    )
 
 
 def _description(kept: Topology, show: str | None) -> NetworkDescription:

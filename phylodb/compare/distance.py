@@ -7,8 +7,10 @@ from phylodb.compare.comparison import DistanceOptions, chosen_comparison
 from phylodb.compare.inputs import one_network
 from phylodb.compare.many import Many
 from phylodb.formats.reading import NetworkLike
+from phylodb.formats.simplify_options import chosen_simplification
 from phylodb.keywords import spelt_out
 from phylodb.network.graph import View
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology
 from phylodb.results import Result
 
@@ -34,6 +36,7 @@ class Distance(Result):
     weighted: bool
     penalty: float | None
     normalise: str | None
+    simplification: Simplification | None = None
 
 
 @spelt_out
@@ -47,7 +50,8 @@ def distance(
     for each other taxon. `normalise` names a class, by whose diameter the distance is divided:
     `tree`, `sbtstc`, or `tree-child` with at most `max_parents` parents to a hybrid.
     """
-    networks = Many([one_network(a), one_network(b)])
+    simplification = chosen_simplification(options)
+    networks = Many([one_network(a), one_network(b)]).simplified(simplification)
     comparison = chosen_comparison(networks, metric, **options)
     (first, second), distances = comparison.run(networks)
     value, name = distances[0, 1].item(), comparison.metric.name
@@ -82,4 +86,5 @@ def distance(
         weighted=comparison.weighted,
         penalty=comparison.penalty,
         normalise=comparison.normalise,
+        simplification=simplification,
     )

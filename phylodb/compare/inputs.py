@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 
 from phylodb.compare.metrics import require_rooted
+from phylodb.compare.simplification import simplified_together
 from phylodb.errors import UsageError, require_choice
 from phylodb.formats.reading import NetworkLike, network_from, networks_from
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology, topology_of
 
 
@@ -65,8 +67,13 @@ def given_topology(network: Network, view: View, form: Form) -> Topology:
 
 
 def rooted_pair(
-    purpose: str, a: NetworkLike, b: NetworkLike, view: View | None, form: Form
+    purpose: str,
+    a: NetworkLike,
+    b: NetworkLike,
+    view: View | None,
+    form: Form,
+    simplification: Simplification | None = None,
 ) -> tuple[Topology, Topology]:
-    first, second = one_network(a), one_network(b)
+    first, second = simplified_together([one_network(a), one_network(b)], simplification)
     require_rooted(purpose, common_view([first, second], view))
     return given_topology(first, "rooted", form), given_topology(second, "rooted", form)

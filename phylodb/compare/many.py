@@ -1,6 +1,7 @@
 """Many networks to compare. Texts go straight to their topologies, which is all that most need."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain, groupby, islice
 from math import inf
@@ -8,12 +9,14 @@ from typing import NamedTuple
 
 from phylodb import _core
 from phylodb.compare.inputs import all_networks, common_view, given_topology
+from phylodb.compare.simplification import simplified_together
 from phylodb.errors import UsageError
 from phylodb.formats.newick.parser import parse_newick, stated_view
 from phylodb.formats.reading import NetworkLike, chains_view, is_place, open_chains
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
 
@@ -50,6 +53,14 @@ class Many:
 
     def __len__(self) -> int:
         return self._length
+
+    def simplified(self, simplification: Simplification | None) -> "Many":
+        if simplification is None:
+            return self
+        view = self.view(None)
+        return Many(
+            replace(n, view=view) for n in simplified_together(self.networks, simplification)
+        )
 
     def view(self, asked: View | None) -> View:
         if asked is None and self._chains and chains_view(self._chains) == "semidirected":

@@ -12,7 +12,9 @@ from phylodb.compare.many import Many
 from phylodb.compare.pairwise import Distances
 from phylodb.errors import LimitError, require_choice
 from phylodb.formats.reading import NetworkLike
+from phylodb.formats.simplify_options import chosen_simplification
 from phylodb.network.graph import View
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import keys_of
 from phylodb.results import Result, Rows, require_pandas
 
@@ -39,6 +41,7 @@ class DistanceMatrix(Result, table="distances"):
     names: tuple[str, ...]
     keys: tuple[str, ...]
     distances: Distances
+    simplification: Simplification | None = None
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
         """A square pandas DataFrame, with `names` on both sides. There is no other `table`."""
@@ -88,6 +91,7 @@ def matrix(
             f"a matrix is limited to {limits.MATRIX_NETWORKS:,} networks, and there are more; "
             "thin or deduplicate them first"
         )
+    given = given.simplified(simplification := chosen_simplification(options))
     comparison = chosen_comparison(given, metric, **options)
     topologies, distances = comparison.run(given, jobs, scheduler)
     taxa, shapes = [each.taxa for each in topologies], [each.shape for each in topologies]
@@ -105,4 +109,5 @@ def matrix(
         names=tuple(f"net{place}" for place in range(1, len(keys) + 1)),
         keys=keys,
         distances=distances,
+        simplification=simplification,
     )

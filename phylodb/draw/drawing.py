@@ -5,18 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from phylodb import limits
 from phylodb.compare.inputs import common_view, form_for, one_network
 from phylodb.compare.rooting import reroot
+from phylodb.compare.simplification import asked_simplification, simplified_together
 from phylodb.draw.display_names import DisplayName, Labels, display_names
 from phylodb.draw.panel import Panel, printable
 from phylodb.draw.style import Style, width_in_points
 from phylodb.errors import LimitError, UsageError, excerpt, require_choice
 from phylodb.formats.reading import NetworkLike
 from phylodb.formats.saving import replacing
+from phylodb.formats.simplify_options import SimplifyOptions
 from phylodb.formats.taxon_lists import TaxonList, require_known, taxon_list
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form, normalised
 from phylodb.network.topology import topology_of
@@ -110,6 +113,7 @@ class Drawing:
         return self.svg()
 
 
+@spelt_out
 def draw_network(
     network: NetworkLike | Consensus,
     other: NetworkLike | None = None,
@@ -128,6 +132,7 @@ def draw_network(
     width: str | None = None,
     legend: bool = False,
     labels: Labels | None = None,
+    **simplifying: Unpack[SimplifyOptions],
 ) -> Drawing:
     """Draw a network's normal form, or two side by side with what differs highlighted.
 
@@ -147,6 +152,10 @@ def draw_network(
     """
     form = chosen_form(pop_bubbles, as_written)
     given = [_with_known_majors(like) for like in (network, other) if like is not None]
+    simplification = asked_simplification(simplifying, as_written)
+    if simplification and isinstance(network, Consensus):
+        raise UsageError("to draw a simplified consensus, give these options to `consensus`")
+    given = simplified_together(given, simplification)
     if outgroup is not None:
         if view == "semidirected":
             raise UsageError("an outgroup roots the network; omit --view semidirected")

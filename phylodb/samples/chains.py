@@ -92,7 +92,8 @@ def require_comparable(chains: Sequence[ChainCounts], taxa_of: Callable[[int], T
     ]
     if difference := _first_difference(runs):
         raise NetworkError(
-            f"{difference}; --taxon-map renames taxa as files are read or imported, "
+            f"{difference}; --restrict keeps the taxa that they share, "
+            "--taxon-map renames taxa as files are read or imported, "
             "and --mixed-taxa counts the chains as they are"
         )
     if difference := _first_difference(named):

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from functools import partial
+from typing import TYPE_CHECKING, Unpack
 
 from phylodb.errors import require_choice
 from phylodb.formats.simplify_options import SimplifyOptions, require_options
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from phylodb.store.collections.export import Sample
 
 
-class ExportOptions(TypedDict, total=False):
+class ExportOptions(SimplifyOptions, total=False):
     """`distinct` gives each topology once, most frequent first, in place of the samples."""
 
     distinct: bool
@@ -187,21 +188,34 @@ class Analyses(Transactions):
         view: View | None = None,
         pop_bubbles: bool = False,
         as_written: bool = False,
+        **simplifying: Unpack[SimplifyOptions],
     ) -> Iterator["Weighted"]:
+        from phylodb.compare.simplification import asked_simplification, simplified_samples
         from phylodb.formats.writing import Weighted
+        from phylodb.samples.stream import require_named_taxa
         from phylodb.store.collections.export import stored_networks
 
         # Now, and not once a writer has begun its file.
         view = view or self.collection(name).view
         require_choice("view", view, VIEWS)
         if distinct:
-            forms = {"pop_bubbles": pop_bubbles, "as_written": as_written}
             summary = self.summary(
-                name, burnin=burnin or 0, thin=thin, view=view, mixed_taxa=True, **forms
+                name,
+                burnin=burnin or 0,
+                thin=thin,
+                view=view,
+                pop_bubbles=pop_bubbles,
+                as_written=as_written,
+                mixed_taxa=True,
+                **simplifying,
             )
             return (Weighted(row.topology.network()) for row in summary.topologies)
         form = chosen_form(pop_bubbles, as_written, "as-written")
-        return stored_networks(self.reading, name, Selection(burnin, thin), view, form)
+        stored = partial(stored_networks, self.reading, name, Selection(burnin, thin), view)
+        if simplification := asked_simplification(simplifying, as_written):
+            require_named_taxa(self.source(name).chains, simplification)
+            return simplified_samples(stored("as-written"), simplification, pop_bubbles)
+        return stored(form)
 
     def source(self, name: str) -> "SampleSource":
         """The collection, as the analyses of samples take it in place of files."""
