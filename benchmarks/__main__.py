@@ -20,6 +20,8 @@ from benchmarks.tables import Row, markdown
 
 PARTS = (
     "posterior",
+    "consensus",
+    "recovery",
     "dedupe",
     "matrix",
     "corpus",

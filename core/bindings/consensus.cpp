@@ -188,6 +188,7 @@ void bind_consensus(nb::module_& module) {
         .def("patterns", [](const SamplePool& pool) { return to_buffer(pool.patterns); })
         .def("as_read", [](const SamplePool& pool) { return to_buffer(pool.as_read); })
         .def("gammas", [](const SamplePool& pool) { return to_buffer(pool.gammas); })
+        .def("sample_gammas", [](const SamplePool& pool) { return to_buffer(pool.sample_gammas); })
         .def("lengths", [](const SamplePool& pool) { return to_buffer(pool.lengths); })
         .def("chosen",
              [](const SamplePool& pool) {

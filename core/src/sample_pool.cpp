@@ -1,5 +1,7 @@
 #include "sample_pool.hpp"
 
+#include <numeric>
+
 #include "major_edges.hpp"
 
 namespace phylodb {
@@ -23,6 +25,7 @@ bool fits_clock(const Topology& topology, const SampleValues& values) {
 Index SamplePool::add(Index number, const Topology& topology, double weight,
                       const SampleValues& values) {
     edges_.list(topology);
+    sort_parallel_edges(topology, values);
     signature_ = bytes_of(&number, 1);
     for (Index node = 0; node < topology.nodes(); ++node) {
         if (!topology.is_hybrid(node)) continue;
@@ -30,7 +33,7 @@ Index SamplePool::add(Index number, const Topology& topology, double weight,
             edges_.into[node], [&](Index e) { return values.gammas[e]; },
             [&](Index e) { return values.defining[e] != 0; });
         ++chosen[static_cast<std::size_t>(major.chosen)];
-        for (Index e : edges_.into[node]) signature_ += static_cast<char>(e == major.edge);
+        for (Index e : edges_.into[node]) signature_ += static_cast<char>(given_[e] == major.edge);
     }
     const Index found = seen_.number(signature_);
     if (found == patterns.size()) {
@@ -42,12 +45,32 @@ Index SamplePool::add(Index number, const Topology& topology, double weight,
     Pattern& pattern = patterns[found];
     pattern.weight += weight;
     Mean* gamma = gammas.data() + pattern.first_slot;
-    for (Index e : edges_.into.items) gamma++->add(values.gammas[e], weight);
+    for (Index e : edges_.into.items) {
+        gamma++->add(sample_gammas.emplace_back(values.gammas[given_[e]]), weight);
+    }
     for (Index e = 0; e < topology.edges(); ++e) {
-        lengths[pattern.first_edge + e].add(values.lengths[e], weight);
+        lengths[pattern.first_edge + e].add(values.lengths[given_[e]], weight);
     }
     has_clock = has_clock && fits_clock(topology, values);
     return found;
+}
+
+// By falling gamma, since only the writing gave them their order.
+void SamplePool::sort_parallel_edges(const Topology& topology, const SampleValues& values) {
+    given_.resize(topology.edges());
+    std::iota(given_.begin(), given_.end(), 0);
+    const auto rank = [&](Index e) {
+        return std::pair(std::fmax(values.gammas[e], -1), values.defining[e]);
+    };
+    for (Index node = 0; node < topology.nodes(); ++node) {
+        const Span edges = edges_.into[node], parents = topology.parents[node];
+        for (Index start = 0, end = 0; start < edges.size(); start = end) {
+            while (end < edges.size() && parents[end] == parents[start]) ++end;
+            const auto first = given_.begin() + edges[start];
+            std::sort(first, first + (end - start),
+                      [&](Index a, Index b) { return rank(a) > rank(b); });
+        }
+    }
 }
 
 void SamplePool::follow(const Pattern& pattern, const std::uint8_t* is_major) {

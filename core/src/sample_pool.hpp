@@ -59,16 +59,21 @@ class SamplePool {
     // For each slot, and for each edge, of each pattern.
     std::vector<std::uint8_t> as_read;
     std::vector<Mean> gammas, lengths;
+    // For each slot of each sample.
+    std::vector<double> sample_gammas;
     // How many hybrids got their major edge in each way of `Chosen`.
     std::size_t chosen[3] = {0, 0, 0};
     // Whether in every sample each edge is as long as the heights of its ends differ.
     bool has_clock = true;
 
   private:
+    void sort_parallel_edges(const Topology& topology, const SampleValues& values);
     void follow(const Pattern& pattern, const std::uint8_t* is_major);
 
     Interner seen_;
     HybridEdges edges_;
+    // The sample's edge for each of its pattern's.
+    Indices given_;
     Topology topology_;
     std::string signature_;
     std::vector<double> mean_lengths_;

@@ -1,6 +1,7 @@
 """`phylodb consensus`: one network for many samples."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_EVENT_COLUMNS = ("frequency", "with donor", "as hybrid", "gamma (95% HPD)")
+_EVENT_COLUMNS = ("frequency", "with donor", "as hybrid", "gamma", "95% HPD")
 _NAMES_SHOWN = 2
 _CLADE_COLUMNS = ("hybrid clade", "major sister", "minor sister")
 
@@ -119,7 +120,7 @@ def consensus(
 def _print_readable(result: "Consensus") -> None:
     print_line(heading(result))
     print_line()
-    print_line(result.newick)
+    print_line(_short_newick(result))
     print_line()
     print_fields(_fields(result))
     for title, events, none in (
@@ -143,6 +144,17 @@ def _print_readable(result: "Consensus") -> None:
         print_line(note)
 
 
+def _short_newick(result: "Consensus") -> str:
+    """With three significant digits, and without annotations."""
+    from phylodb.network.graph import Edge, edge_fields, write_newick
+
+    def fields(edge: Edge) -> str:
+        length, support, gamma = (x and float(f"{x:.3g}") for x in edge[2:5])
+        return edge_fields(edge._replace(length=length, support=support, gamma=gamma, comments=""))
+
+    return write_newick(replace(result.network, root_comments=""), fields=fields)
+
+
 def _fields(result: "Consensus") -> Iterator[tuple[str, str]]:
     yield "method", f"{result.method} ({result.basis})"
     yield "key", short_key(result.key)
@@ -158,9 +170,11 @@ def _fields(result: "Consensus") -> Iterator[tuple[str, str]]:
 
 
 def _event_row(event: "ConsensusEvent") -> Row:
-    gamma = event.gamma and "{:.3f} ({:.3f} to {:.3f})".format(event.gamma.mean, *event.gamma.hpd)
+    gamma = event.gamma and f"{event.gamma.mean:.3f}"
+    interval = event.gamma and "{:.2f}–{:.2f}".format(*event.gamma.hpd)
     return (
         *(event.frequency, event.donor_frequency, event.clade_frequency, gamma or "missing"),
+        interval,
         _brief(event.taxa) + " (again)" * bool(event.repeat),
         _brief(event.major_sister),
         "above " * (event.from_ancestor and bool(event.minor_sister)) + _brief(event.minor_sister),

@@ -105,7 +105,7 @@ def distance(
     """
     from phylodb.compare.distance import distance
 
-    chosen.update(simplifying)
+    chosen = {**chosen, **simplifying}
     result = distance(*compared_pair(a, b), metric, **chosen)
     if json:
         print_json(result)
@@ -151,7 +151,7 @@ def matrix(
         raise UsageError("choose one of --json, --tsv and --phylip")
     from phylodb.compare.matrix import matrix
 
-    chosen.update(simplifying)
+    chosen = {**chosen, **simplifying}
     result = matrix(given_many(networks, reading), metric, jobs=jobs, scheduler=scheduler, **chosen)
     if json:
         print_json(result)

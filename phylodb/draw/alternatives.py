@@ -31,6 +31,11 @@ def _placed(network: Network, consensus: Consensus) -> Iterator[Alternative]:
     # A donor's edge leads to the lowest node with its clade, and a recipient's to a hybrid.
     lowest = {clade: node for node, clade in reversed(clades.items())}
     recipients = lowest | {clades[hybrid]: hybrid for hybrid in network.hybrids}
+    beside = {
+        clade: clades[parent[node]] - clade
+        for node, clade in clades.items()
+        if node in parent and clades[parent[node]] != clade
+    }
     if consensus.view == "semidirected":
         everything = frozenset(network.taxa)
         lowest = {everything - clade: node for clade, node in lowest.items()} | lowest
@@ -38,6 +43,10 @@ def _placed(network: Network, consensus: Consensus) -> Iterator[Alternative]:
     drawn = {_flow(event) for event in consensus.hybridisations}
     for event in sorted(consensus.alternatives, key=lambda event: -event.donor_frequency):
         taxa, sister, from_ancestor = flow = _flow(event)
+        # With a gamma near 0.5, the network may have the edge that the event calls minor.
+        major = frozenset(event.major_sister)
+        if sister != major and beside.get(taxa) == sister:
+            sister = major
         wanted = (sister | taxa, sister) if from_ancestor else (sister, sister | taxa)
         donor = next((lowest[clade] for clade in wanted if sister and clade in lowest), None)
         if donor is not None and taxa in recipients and flow not in drawn:

@@ -4,6 +4,7 @@ from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictU
 from markupsafe import Markup
 
 from phylodb.draw.canvas import PALETTE, inline_svg
+from phylodb.posterior.summary import tied_with
 from phylodb.version import __version__
 
 MISSING = "–"
@@ -20,6 +21,7 @@ def environment(*loaders: BaseLoader) -> Environment:
         auto_reload=False,
     )
     templates.filters |= {"number": number, "percent": percent, "counted": counted}
+    templates.filters["tied_with"] = tied_with
     templates.globals |= {"version": __version__, "palette": PALETTE}
     return templates
 

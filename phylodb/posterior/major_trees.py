@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,7 +101,7 @@ class MajorTrees:
         self.tally, self._with_heights = tally, with_heights
         self._known = 0
         self._patterns, self._weights = array("I"), array("d")
-        self._heights, self._gammas = array("d"), array("d")
+        self._heights = array("d")
         self._nodes: list[NDArray[np.int64]] = []
         self._slots: list[NDArray[np.int64]] = []
         self._masks: dict[int, int] = {}
@@ -121,7 +121,6 @@ class MajorTrees:
         weights = array("d", kept.weights)
         self._patterns.frombytes(self._pool.add(shapes, array("I", kept.numbers), weights, values))
         self._weights += weights
-        self._gammas += values.hybrid_gammas
         self._slots.append(np.diff(values.hybrid_starts))
         if self._with_heights and self.tally.settings.view == "rooted":
             self._heights += values.heights
@@ -161,9 +160,11 @@ class MajorTrees:
         if not tied + without:
             return "the edge of largest gamma" if by_gamma else "there are no hybrids"
         if not by_gamma + tied:
-            return f"there are no gammas, so {written}"
+            return f"{written}, since there are no gammas"
         share = f"{tied + without:,} of {by_gamma + tied + without:,} hybrids"
-        return f"the edge of largest gamma; where gammas are missing or tied ({share}), {written}"
+        return (
+            f"the edge of largest gamma or, where gammas are missing or tied ({share}), {written}"
+        )
 
     def count(self, majors: Majors) -> "Counts":
         clusters, events = self._pool.count(majors.data)
@@ -195,7 +196,7 @@ class MajorTrees:
         """As `gamma`, of a node."""
         if not self._heights:
             return None
-        return self._estimate(self._heights, self._node_starts, patterns, nodes)
+        return self._estimate(np.asarray(self._heights), self._node_starts, patterns, nodes)
 
     def cluster_heights(self, majors: Majors, clusters: list[int]) -> dict[int, Estimate | None]:
         if not self._heights:
@@ -207,6 +208,10 @@ class MajorTrees:
         }
 
     @cached_property
+    def _gammas(self) -> Floats:
+        return np.frombuffer(self._pool.sample_gammas())
+
+    @cached_property
     def _slot_starts(self) -> NDArray[np.int64]:
         return np.concatenate([[0], *self._slots]).cumsum()
 
@@ -216,7 +221,7 @@ class MajorTrees:
 
     def _estimate(
         self,
-        values: "array[float]",
+        values: Floats,
         starts: NDArray[np.int64],
         patterns: NDArray[Any],
         columns: NDArray[Any],
@@ -225,7 +230,7 @@ class MajorTrees:
         column_of[patterns] = columns
         places = starts[:-1] + column_of[np.asarray(self._patterns)]
         has_one = places < starts[1:]
-        return estimate_of(np.asarray(values)[places[has_one]], np.asarray(self._weights)[has_one])
+        return estimate_of(values[places[has_one]], np.asarray(self._weights)[has_one])
 
 
 def _mask_of(words: bytes) -> int:
@@ -253,7 +258,7 @@ class Grouping:
         again = np.lexsort((repeats, *keys[::-1])) if repeats.any() else slice(None)
         self._order, keys = order[again], np.vstack([keys, repeats])[:, again]
         starts = np.flatnonzero(_places_in_runs(keys) == 0)
-        shares = np.add.reduceat(counts.weights(events)[self._order], starts) if len(starts) else []
+        shares = np.add.reduceat(counts.weights(events)[self._order], starts)
         listed: list[Key] = list(map(tuple, keys[:, starts].T.tolist()))
         self.frequencies: dict[Key, float] = dict(zip(listed, counts.shares(shares).tolist()))
         self._spans = dict(zip(listed, map(slice, starts.tolist(), [*starts[1:].tolist(), None])))
@@ -284,10 +289,11 @@ class Counts:
         self._clusters = clusters
         self.cluster_frequencies = self.shares(clusters["weight"])
 
-    def shares(self, weights: Floats | Sequence[float]) -> Floats:
-        return np.minimum(np.divide(weights, self.trees.total_weight), 1).round(DECIMALS)
+    def shares(self, weights: NDArray[Any] | Sequence[float]) -> Floats:
+        shares = np.asarray(weights, float) / self.trees.total_weight
+        return shares.clip(max=1).round(DECIMALS)
 
-    def share(self, weight: float | np.floating[Any]) -> float:
+    def share(self, weight: SupportsFloat) -> float:
         return float(self.shares([float(weight)])[0])
 
     def weights(self, events: Events) -> Floats:
@@ -295,7 +301,8 @@ class Counts:
 
     def slots(self, events: Events, slots: NDArray[Any]) -> NDArray[np.intp]:
         """From each event's slot in its pattern to its place in `majors`."""
-        return self.trees.patterns["first_slot"][events["pattern"]] + slots
+        firsts = self.trees.patterns["first_slot"][events["pattern"]]
+        return np.asarray(firsts + slots)
 
     def cluster_frequency(self, cluster: int) -> float:
         known = self.cluster_frequencies

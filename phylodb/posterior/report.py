@@ -9,11 +9,13 @@ from phylodb.errors import UsageError
 from phylodb.network.graph import Network
 from phylodb.network.matching import Ends, edges_of, orbits
 from phylodb.network.topology import Topology, with_spare_roots
+from phylodb.posterior.consensus.api import consensus_again
+from phylodb.posterior.consensus.results import Consensus
 from phylodb.posterior.convergence import Diagnosis, can_compare, diagnosis_of, evenly_spaced
 from phylodb.posterior.occurrences import EventCounter, frequencies_in
 from phylodb.posterior.onto import mapped_support
 from phylodb.posterior.scaling import MapPoint, TopologyMap, plane_coordinates
-from phylodb.posterior.summary import Summary, ranked, require_level, summarise
+from phylodb.posterior.summary import Summary, ranked, require_level, summarise, tied_with
 from phylodb.posterior.support import Support, support_in
 from phylodb.posterior.traces import Path, Trace
 from phylodb.posterior.vectors import VectorSets
@@ -28,7 +30,8 @@ _LEADING_MAPPED = 100
 class ReportData:
     """`networks` are the leading topologies, with mean gammas and support on their edges.
 
-    A single sample has no `diagnosis`.
+    None of them is tied with one that is left out. A single sample has no `diagnosis`. Where there
+    is no `consensus`, it is the reason.
     """
 
     summary: Summary
@@ -37,6 +40,7 @@ class ReportData:
     diagnosis: Diagnosis | None
     traces: list[Trace]
     map: TopologyMap
+    consensus: Consensus | str
 
 
 def _with_mean_gammas(topology: Topology, number: int, paths: list[Path]) -> Network:
@@ -72,10 +76,13 @@ def report_data(
         for kept in tally.samples(gammas=True, same_taxa=True):
             events.add(kept)
             paths[kept.chain].add(kept)
+        consensus = consensus_again(tally)
     summary, frequencies = summarise(tally, credible), frequencies_in(tally)
     table = tally.topologies
     order = list(ranked(pooled_weights(tally.chains, len(table)), table.keys))
     vectors = VectorSets(table)
+    if top < len(order):
+        top = tied_with(summary.topologies, top).start
     leading = (_with_mean_gammas(table[number], number, paths) for number in order[:top])
     return ReportData(
         summary,
@@ -84,6 +91,7 @@ def report_data(
         diagnosis_of(tally, paths, vectors) if can_compare(paths) else None,
         [_trace(tally, place, path, vectors, order[0]) for place, path in enumerate(paths)],
         _map(tally, summary, paths, vectors, order),
+        consensus,
     )
 
 
@@ -118,6 +126,8 @@ def _map(
     for (number, place), (x, y) in zip(places.items(), coordinates.tolist()):
         row = summary.topologies[place]
         shares = [weight.get(number, 0) / total for weight, total in zip(weights, totals)]
-        points.append(MapPoint(row.key, row.rank, x, y, row.frequency, shares))
+        beside = summary.topologies[max(place - 1, 0) : place + 2]
+        is_tied = len(tied_with(beside, min(place, 1))) > 1
+        points.append(MapPoint(row.key, row.rank, x, y, row.frequency, shares, is_tied))
     coverage = min(1.0, sum(point.frequency for point in points))
     return TopologyMap(vectors.metric, explained, coverage, points)

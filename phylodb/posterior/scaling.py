@@ -17,6 +17,7 @@ class MapPoint:
     y: float
     frequency: float
     chain_frequencies: list[float]
+    is_tied: bool = False
 
 
 @dataclass(frozen=True)

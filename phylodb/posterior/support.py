@@ -128,7 +128,9 @@ def _major_support(tally: Tally, key: str | None, onto: Network | None) -> Suppo
             require_same_taxa(onto, tally.taxa)
         trees.add(kept)
     analysis, found, table = analysis_of(tally), MajorSupport(trees), tally.topologies
-    mapped = found.onto_sampled(table[table.with_key(key)]) if key else onto and found.onto(onto)
+    mapped = None if onto is None else found.onto(onto)
+    if key:
+        mapped = found.onto_sampled(table[table.with_key(key)])
     events = [
         Hybridisation(*row.clades, row.gamma is not None, row.frequency, row.frequency, row.gamma)
         for row in found.events()

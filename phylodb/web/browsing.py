@@ -12,6 +12,7 @@ from phylodb.web import collection_names
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import Given
 from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
+from phylodb.web.pictures import drawn_consensus
 from phylodb.web.rendering import page, served_templates
 from phylodb.web.repository import Served
 
@@ -58,8 +59,17 @@ def collection(
     stored = repository.database.collection(name)
     summary = repository.summary(stored, asked)
     rows = list(summary.topologies[asked.offset :][: asked.size])
+    consensus = (
+        None if asked.offset else drawn_consensus(repository.consensus(stored, summary, asked))
+    )
     return page(
-        request, "collection.html", collection=stored, summary=summary, rows=rows, asked=asked
+        request,
+        "collection.html",
+        collection=stored,
+        summary=summary,
+        rows=rows,
+        asked=asked,
+        consensus=consensus,
     )
 
 

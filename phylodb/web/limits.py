@@ -15,6 +15,7 @@ class Limits:
     k: int = 100
     page_size: int = 100
     summarised_topologies: int = 250_000
+    consensus_size: int = 5_000_000
     displayed_trees: int = 64
     statement_seconds: int = 15
     waiting_seconds: int = 20

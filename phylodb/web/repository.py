@@ -9,12 +9,14 @@ from typing import Annotated, Any, cast
 
 from fastapi import Depends, Request
 
+from phylodb import limits
 from phylodb.compare.filters import Filters, chosen_filter
 from phylodb.draw.drawing import Drawing
 from phylodb.draw.matches import draw_match
-from phylodb.errors import DatabaseError, LimitError, NotFoundError, PhylodbError
+from phylodb.errors import DatabaseError, LimitError, NetworkError, NotFoundError, PhylodbError
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
+from phylodb.posterior.consensus.results import Consensus
 from phylodb.posterior.summary import Summary
 from phylodb.store.archive.entries import Entry, all_versions
 from phylodb.store.archive.identity import ArchiveIdentity, own_identity
@@ -61,6 +63,7 @@ class Repository:
         self.identity, self._state = ArchiveIdentity(), ""
         # A Collection holds its counts and time of creation, so a changed one misses this cache.
         self._summary = lru_cache(KEPT_SUMMARIES)(self._summarised)
+        self._consensus = lru_cache(KEPT_SUMMARIES)(self._consensus_of)
 
     def state(self) -> str:
         """It differs after any change. `identity` is kept up to date on the way."""
@@ -98,6 +101,29 @@ class Repository:
             )
         view = asked.view or collection.view
         return self._summary(collection, view, asked.burnin, asked.thin, asked.credible)
+
+    def consensus(
+        self, collection: Collection, summary: Summary, asked: SummaryRequest
+    ) -> Consensus | str:
+        """Or why there is none. Unlike a summary, it needs every sample's text parsed."""
+        taxa, hybrids = len(summary.topologies[0].topology.taxa), summary.hybrids[-1].hybrids
+        if collection.samples * (taxa + hybrids) > LIMITS.consensus_size:
+            return "the collection is too large for the site; `phylodb consensus` has no such limit"
+        return self._consensus(collection, summary.view, asked.burnin, asked.thin)
+
+    def _consensus_of(
+        self, collection: Collection, view: View, burnin: str | None, thin: int
+    ) -> Consensus | str:
+        try:
+            return self.database.consensus(
+                collection.name, view=view, burnin=burnin, thin=thin, jobs=1
+            )
+        except (NetworkError, LimitError):
+            # The error would name the curator's files.
+            return (
+                "it needs all samples on the same taxa, each on one leaf, "
+                f"and at most {limits.CONSENSUS_TAXA:,} of them"
+            )
 
     def find(self, network: Given, asked: FindRequest) -> FindResult:
         pop_bubbles, as_written = _flags(network, asked)

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from phylodb.draw import marks
+from phylodb.draw.alternatives import placed_alternatives
 from phylodb.draw.canvas import house_style
 from phylodb.draw.drawing import draw_network
 from phylodb.errors import NetworkError, ParseError, PhylodbWarning, UsageError
@@ -230,3 +231,11 @@ def test_the_command_draws_the_consensus(cli, tmp_path):
     assert figure.read_text() == draw_network(consensus(DONORS), width="85mm", time_axis=True).svg()
     assert "need --figure" in cli("consensus", samples, "--italic", code=2).err
     assert ".pdf" in cli("consensus", samples, "--figure", tmp_path / "figure.tif", code=2).err
+
+
+def test_an_alternative_comes_from_the_sister_that_the_network_lacks():
+    samples = ["((a,b),c);"] * 2 + ["((a,#H1:::0.49),((b)#H1,c));", "((a,c),b);"]
+    result = consensus(samples)
+    assert result.alternatives[0].minor_sister == ["a"]
+    (drawn,) = placed_alternatives(result.network, result)
+    assert [result.network.names[node] for node in drawn[:2]] == ["c", "b"]

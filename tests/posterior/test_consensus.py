@@ -295,3 +295,48 @@ def test_medians_have_the_distance_that_they_claim_and_beat_every_sample(view):
 def test_refusals(samples, options, message):
     with pytest.raises(phylodb.PhylodbError, match=message):
         phylodb.consensus(samples, **options)
+
+
+def test_a_second_hybrid_splits_hardwired_events_but_not_major_ones():
+    form = "(O,(((A,(B)#H1:::0.7),((#H1:::0.3,({},D)),E)),({})));".format
+    second = [form("(C,#H2:::0.05)", rest) for rest in ("(F)#H2,G", "F,(G)#H2")]
+    samples = [form("C", "F,G")] * 4 + second * 3
+    hardwired, major = (phylodb.support(samples, clades=kind) for kind in ("hardwired", "major"))
+    assert [e.frequency for e in hardwired.hybridisations if e.taxa == ["B"]] == [0.4, 0.3, 0.3]
+    assert "--clades major" in hardwired.note
+    event = major.hybridisations[0]
+    assert (clades_of(event), event.frequency, major.note) == (("B", "A", "CD"), 1, None)
+    for onto in samples[0], key(samples[0]):
+        mapped = phylodb.support(samples, clades="major", onto=onto).onto
+        assert {edge.support for edge in mapped.network.edges} == {1, None}
+        assert [(pair.taxa, pair.frequency) for pair in mapped.lacking] == [
+            (["F"], 0.3),
+            (["G"], 0.3),
+        ]
+
+
+def test_a_hybrid_without_a_clade_is_not_passed_over_in_silence():
+    on_a_minor_edge = "((a,(b)#H1:::0.7),((c,(#H1:::0.3)#H2:::0.8),(d,#H2:::0.2)))"
+    found = phylodb.consensus(beside([on_a_minor_edge] * 3))
+    assert found.hybrids == 1 and any("no clade" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize(
+    "part",
+    [
+        "((a,(b)#H1:::0.6),((#H1:::0.3,c),(#H1:::0.1,d)))",
+        "((a,(b)#H1:::0.7),(#H1:::0.3,c,d))",
+        "((a,(b)#H1:::0.7,d),(#H1:::0.3,c))",
+        "(((a,#H2:::0.2))#H1:::0.7,((b)#H2:::0.8,(c,(d,#H1:::0.3))))",
+        "(((a)#H1:::0.7,#H2:::0.2),(((b)#H2:::0.8,#H1:::0.3),c))",
+        "(((a)#H1:::0.6,#H1:::0.3,#H1:::0.1),(b,c))",
+    ],
+)
+def test_polytomies_three_parents_and_flow_both_ways_are_rebuilt(part, view):
+    rng = Random(6)
+    samples = [shuffled(phylodb.parse(text), rng) for text in beside([part] * 6)]
+    found = phylodb.consensus(samples, view=view)
+    assert (found.basis, found.frequency) == ("greedy consensus", approx(1 / 3))
+    gammas = (sorted(e.gamma for e in n.edges if e.gamma) for n in (found.network, samples[0]))
+    assert next(gammas) == approx(next(gammas))

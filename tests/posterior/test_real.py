@@ -2,6 +2,7 @@
 
 import re
 
+import dendropy
 import pytest
 from pytest import approx
 
@@ -59,3 +60,35 @@ def test_the_credible_set_of_phylonet(real):
     assert {row.key: row.count for row in summary.credible_set} == {
         topology_of(phylodb.parse(text)).key: int(size) for size, text in ranks
     }
+
+
+def test_the_event_frequencies_in_the_manual_of_phylonetworks(real):
+    found = phylodb.support(real / "snaq/bootsnaq.out", view="semidirected", clades="major")
+    hybrids = {"".join(row.taxa): row.frequency for row in found.hybrid_clades}
+    assert (hybrids["A"], hybrids["EO"]) == (0.33, 0.44)
+    assert [e.frequency for e in found.hybridisations if e.taxa == ["A"]] == [0.32, 0.01]
+    for donor, frequency in ("E", 0.41), ("A", 0.49):
+        events = (e for e in found.hybridisations if e.minor_sister == [donor])
+        assert sum(event.frequency for event in events) == approx(frequency)
+    assert [row.frequency for row in found.clusters if not row.trivial] == [1, 1, 1]
+
+
+def test_a_consensus_where_every_sample_differs(real):
+    found = phylodb.consensus(real / "bacter/ecoli_rplA.trees", burnin=100)
+    assert (found.distinct, found.frequency, found.hybrids) == (901, 0, 3)
+    assert "no gammas" in found.major_edges
+    assert min(event.height.values for event in found.hybridisations) > 350
+    assert min(edge.length for edge in found.network.edges) >= 0
+
+
+def test_the_consensus_of_mrbayes_has_dendropys_splits(real):
+    path = real / "mrbayes/pythonidae.mb.run1.t"
+    trees = dendropy.TreeList.get(path=path, schema="nexus", preserve_underscores=True)
+    taxa = frozenset(taxon.label for taxon in trees.taxon_namespace)
+    inner = trees.consensus(min_freq=0.5).postorder_internal_node_iter(exclude_seed_node=True)
+    theirs = {frozenset(n.taxon.label for n in node.leaf_iter()): node.support for node in inner}
+    clades = phylodb.consensus(path, view="semidirected").clades
+    ours = {frozenset(clade.taxa): clade.frequency for clade in clades if clade.frequency > 0.5}
+    assert {side if side in theirs else taxa - side: f for side, f in ours.items()} == approx(
+        theirs
+    )

@@ -106,6 +106,14 @@ def test_a_collection_draws_its_credible_set(site, library):
     assert all(f"/drawings/{row.key}.svg" in html for row in summary.credible_set)
 
 
+def test_a_collection_opens_with_its_consensus_and_marks_ties(site, library):
+    consensus = library.consensus("posterior", burnin=1)
+    html = site.get("/collections/posterior?burnin=1&size=100&credible=1").text
+    assert html.index("Drawing of the consensus") < html.index("Credible set")
+    assert consensus.newick in html and ", tied" in html
+    assert "Drawing of the consensus" not in site.get("/collections/posterior?size=1&page=2").text
+
+
 @pytest.mark.parametrize("accession", ["PN000002", "PN000004"])
 def test_downloads_hold_the_entrys_topology(site, library, accession):
     for suffix in TEXTS:

@@ -20,12 +20,14 @@ MOST_SCORES = 2
 NUMBERED_POINTS = 6
 SMALLEST_RADIUS = 2.0
 LARGEST_RADIUS = 17.0
+# Where every topology is rare, none is drawn large.
+SHARE_OF_FULL_SIZE = 0.05
 
 
-def trace_charts(traces: Sequence[Trace], metric: str) -> dict[str, str]:
-    """SVG documents, by what they show."""
+def trace_charts(traces: Sequence[Trace], metric: str, focal: str) -> dict[str, str]:
+    """SVG documents, by what they show. `focal` names the topology that distances start from."""
     series: dict[str, list[Sequence[float | None]]] = {
-        f"{metric} distance from topology 1": [trace.distances for trace in traces],
+        f"{metric} distance from {focal}": [trace.distances for trace in traces],
         "hybrids": [trace.hybrids for trace in traces],
     }
     scores = dict.fromkeys(name for trace in traces for name in trace.scores if name != "iteration")
@@ -38,7 +40,7 @@ def trace_charts(traces: Sequence[Trace], metric: str) -> dict[str, str]:
 def map_chart(topology_map: TopologyMap) -> str:
     """A pie for each topology: its area is the frequency, and its slices are the chains."""
     points = topology_map.points
-    largest = max(point.frequency for point in points)
+    largest = max(SHARE_OF_FULL_SIZE, *(point.frequency for point in points))
 
     def plot(axes: Axes) -> None:
         places = np.array([(point.x, point.y) for point in points])
@@ -52,7 +54,7 @@ def map_chart(topology_map: TopologyMap) -> str:
                     slices.append(Wedge((0, 0), radius, start, end, color=colour, alpha=0.85, lw=0))
                     offsets.append((point.x, point.y))
                     start = end
-            if point.rank <= NUMBERED_POINTS:
+            if point.rank <= NUMBERED_POINTS and not point.is_tied:
                 shift = (0.75 * radius + 2,) * 2
                 label = str(point.rank)
                 axes.annotate(label, offsets[-1], shift, textcoords="offset points", weight="bold")

@@ -5,7 +5,7 @@ from typing import Unpack, get_args
 
 import numpy as np
 
-from phylodb.errors import UsageError, require_choice
+from phylodb.errors import LimitError, NetworkError, UsageError, require_choice
 from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network
 from phylodb.posterior.consensus.annotation import Annotation
@@ -17,7 +17,7 @@ from phylodb.posterior.consensus.results import Basis, Consensus, MedianNetwork,
 from phylodb.posterior.consensus.sampled import Sampled
 from phylodb.posterior.major_trees import DECIMALS, MajorTrees, use_normal_form
 from phylodb.posterior.summary import analysis_of
-from phylodb.samples.stream import SampleOptions, Sources, tallying
+from phylodb.samples.stream import SampleOptions, Sources, Tally, already_warned, tallying
 
 
 @spelt_out
@@ -46,16 +46,32 @@ def consensus(
         raise UsageError("--threshold goes with neither --hybrids nor --method median")
     with tallying(sources, options) as tally:
         use_normal_form(tally, options)
-        trees = MajorTrees(tally)
-        for kept in tally.samples(values=True, same_taxa=True):
-            trees.add(kept)
-    analysis_of(tally)  # Refuses samples without weight.
+        trees = _read(tally)
     if method == "median":
         return _median(trees, hybrids)
-    return backbone_consensus(trees, threshold, hybrids)
+    return _backbone_consensus(trees, threshold, hybrids)
 
 
-def backbone_consensus(
+def consensus_again(first: Tally) -> Consensus | str:
+    """The default consensus of samples that were counted before, or why they have none."""
+    tally = Tally(first.source, replace(first.settings, progress=None), first.workers)
+    use_normal_form(tally, {})
+    try:
+        with already_warned():
+            return _backbone_consensus(_read(tally))
+    except (NetworkError, LimitError) as error:
+        return str(error)
+
+
+def _read(tally: Tally) -> MajorTrees:
+    trees = MajorTrees(tally)
+    for kept in tally.samples(values=True, same_taxa=True):
+        trees.add(kept)
+    analysis_of(tally)  # Refuses samples without weight.
+    return trees
+
+
+def _backbone_consensus(
     trees: MajorTrees, threshold: float = 0.5, hybrids: int | None = None
 ) -> Consensus:
     weights = np.bincount(trees.patterns["topology"], trees.patterns["weight"])
@@ -67,7 +83,7 @@ def backbone_consensus(
         )
     else:
         result = _described(backbone(trees, threshold, hybrids), "greedy consensus")
-    return replace(result, notes=list(cautions(result, hybrids)))
+    return _with_notes(result, trees, hybrids)
 
 
 def _median(trees: MajorTrees, hybrids: int | None) -> Consensus:
@@ -83,7 +99,17 @@ def _median(trees: MajorTrees, hybrids: int | None) -> Consensus:
         )
     best = min(range(len(rows)), key=lambda place: rows[place].mean_distance)
     result = replace(results[best], medians=rows)
-    return replace(result, notes=list(cautions(result, hybrids)))
+    return _with_notes(result, trees, hybrids)
+
+
+def _with_notes(result: Consensus, trees: MajorTrees, asked: int | None) -> Consensus:
+    counts = trees.as_read
+    # A hybrid with several minor edges has several events, and one major edge.
+    _, firsts = np.unique(counts.slots(counts.events, counts.events["major_slot"]), True)
+    eventless = (
+        result.mean_hybrids - counts.weights(counts.events)[firsts].sum() / trees.total_weight
+    )
+    return replace(result, notes=list(cautions(result, asked, round(eventless, DECIMALS))))
 
 
 def _described(chosen: Summarising, basis: Basis) -> Consensus:

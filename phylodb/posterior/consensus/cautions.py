@@ -8,7 +8,8 @@ from phylodb.posterior.consensus.results import Consensus
 _OFTEN = 0.1
 
 
-def cautions(result: Consensus, asked: int | None) -> Iterator[str]:
+def cautions(result: Consensus, asked: int | None, eventless: float) -> Iterator[str]:
+    """`eventless` is the mean number of hybrids in a sample that have no event."""
     for event in result.alternatives:
         if event.obstacle:
             yield (
@@ -39,7 +40,12 @@ def cautions(result: Consensus, asked: int | None) -> Iterator[str]:
         yield (
             f"The samples have {result.mean_hybrids:.1f} hybrids on average, and the consensus "
             f"{result.hybrids}: the others differ from sample to sample, which is no evidence "
-            "that there are none."
+            "that there are none. --hybrids K adds the K best."
+        )
+    if eventless >= 0.5 and result.basis == "greedy consensus":
+        yield (
+            f"A sample has on average {eventless:.1f} hybrids with only minor edges below them. "
+            "They have no clade, so this method cannot place them; the medoid or a median may."
         )
     if result.method == "median" and result.mean_hybrids - result.hybrids >= 0.5 and asked is None:
         yield "The distance favours few hybrids: do not read their number from the median."

@@ -34,7 +34,7 @@ def test_the_report_opens_offline_and_agrees_with_the_summary(cli, examples, tmp
         assert page.get_by_role("img", name="Drawing of the topology").count() == 2
         assert page.get_by_role("img", name="Trace of").count() == 3
         assert page.get_by_role("img", name="Map of the topologies").is_visible()
-        captions = page.locator("figcaption").all_inner_texts()[:2]
+        captions = page.locator("#topologies ~ .cards figcaption").all_inner_texts()
         for row, caption in zip(leading, captions, strict=True):
             assert f"{row.frequency:.1%}" in caption and row.key[:12] in caption
         page.set_viewport_size({"width": 360, "height": 640})
@@ -79,3 +79,37 @@ def test_a_failure_leaves_the_old_report(tmp_path):
     with pytest.raises(PhylodbError, match="burn-in"):
         report(["(a,b);"], output, burnin=1)
     assert output.read_text() == "old"
+
+
+def test_it_opens_with_the_consensus_and_ranks_no_ties():
+    others = "(x,(y,z))", "(y,(x,z))", "(z,(x,y))"
+    html = report([f"(((a,(b)#H1:::0.7),(#H1,c)),{rest});" for rest in others], top=2)
+    assert re.findall('<h2 id="(.*?)"', html)[:3] == ["consensus", "convergence", "topologies"]
+    texts = list(filter(None, Contents(html).texts))
+    row = texts.index("As hybrid") + 1
+    assert texts[row : row + 5] == ["b", "a", "c", "0.30 (0.30 to 0.30)", "100.0%"]
+    assert "Drawing of the consensus" in html and "Drawing of the topology" not in html
+    assert texts.count("1–3, tied") == 3 and "every sample differs" in html
+
+
+def test_a_tie_is_drawn_whole_or_not_at_all():
+    samples = ["((a,b),c);"] * 2 + ["((a,c),b);", "((b,c),a);"]
+    drawn = [report(samples, top=top).count("Drawing of the topology") for top in (2, 3)]
+    assert drawn == [1, 3]
+
+
+def test_without_a_consensus_it_says_why():
+    assert "There is no consensus: clades need each taxon on one leaf" in report(["((a,b),a);"])
+
+
+def test_the_methods_tell_and_cite_only_what_was_run(examples):
+    def methods(*arguments, **options):
+        return " ".join(Contents(report(*arguments, **options).split('id="methods"')[1]).texts)
+
+    chains = sorted(examples.glob("posterior-chain*"))
+    text = methods(chains, burnin=300, thin=2, exclude="G", view="semidirected", top=1)
+    assert "100 sampled networks from 2 runs" in text and "first 300 of each" in text
+    assert "one in 2" in text and "without 'G'" in text
+    assert all(text.count(author) == 2 for author in ("Maxfield", "Lanfear", "Solís-Lemus"))
+    text = methods(["((a,b),c);"])
+    assert not re.search("burn-in|Cardona|Maxfield|Lanfear|Solís-Lemus|convergence", text)
