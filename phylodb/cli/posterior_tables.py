@@ -91,7 +91,7 @@ def _chains(analysis: "Analysis", top: int, ess: Sequence[float | None] = ()) ->
     rows = [
         (
             *(place + 1, chain.length, chain.burnin, chain.samples, chain.distinct),
-            *(size and round(size) for size in ess[place : place + 1]),
+            *(size and int(size) for size in ess[place : place + 1]),
             *(chain.format, chain.name),
         )
         for place, chain in enumerate(analysis.chains)
@@ -223,13 +223,15 @@ def show_diagnosis(diagnosis: "Diagnosis", json: bool, tsv: bool) -> None:
         _tsv(diagnosis, ["check", "value", "bound", "threshold", "passed"], rows)
         return notice(diagnosis.verdict)
     print_line(heading(diagnosis))
+    if diagnosis.converged is None:
+        return print_line(diagnosis.verdict)
     _chains(diagnosis, len(diagnosis.chains), diagnosis.chain_ess)
     section(
         ["check", "value", "threshold", "passed"],
         [
             (
                 check.name,
-                round(check.value) if check.name == "ess" and check.value else check.value,
+                int(check.value) if check.name == "ess" and check.value else check.value,
                 f"{check.bound} {check.threshold:g}",
                 "undefined" if check.passed is None else check.passed,
             )

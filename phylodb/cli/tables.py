@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 GAP = "  "
-_NARROWEST = 12
+_NARROWEST, _WIDEST_WORD = 16, 32
 _NEWICK_LINES = 4
 _PIECE = re.compile(r"[^,\s/]*[,\s/]*")
 
@@ -31,24 +31,35 @@ class Layout(NamedTuple):
 
 
 def laid_out(columns: Sequence[Column], room: int | None) -> Layout:
-    """Where `room` is short, the last text goes under its row, others wrap, and blocks form."""
+    """Where `room` is short, the last texts go under their row, others wrap, and blocks form."""
     widths = [column.width for column in columns]
     if room is None or _total(widths) <= room:
         return Layout([_block(columns, widths)])
-    below, is_cut = [], False
-    name, *texts = columns[-1].cells
-    is_crowded = _total(list(map(_least, columns))) > room and not columns[-1].is_numeric
-    if len(columns) > 1 and (name == "newick" or is_crowded):
-        columns = columns[:-1]
-        for text in texts:
-            labelled = text if name == "newick" else f"{name}: {text}"
-            lines = wrapped(labelled, room - len(GAP) - 1) if text else []
-            if name == "newick" and len(lines) > _NEWICK_LINES:
-                lines[_NEWICK_LINES - 1 :], is_cut = [lines[_NEWICK_LINES - 1] + "…"], True
-            below.append([GAP + line for line in lines])
+    beside = _kept_beside(columns, room)
+    below: list[list[str]] = [[] for _ in columns[0].cells[1:]]
+    is_cut = False
+    for name, *texts in (column.cells for column in columns[beside:]):
+        start = GAP if name == "newick" else f"{GAP}{name}: "
+        for lines, text in zip(below, texts):
+            parts = wrapped(text, room - width_of(start) - 1) if text else []
+            if name == "newick" and len(parts) > _NEWICK_LINES:
+                parts[_NEWICK_LINES - 1 :], is_cut = [parts[_NEWICK_LINES - 1] + "…"], True
+            lines += (" " * width_of(start) + p if n else start + p for n, p in enumerate(parts))
+    columns = columns[:beside]
     *first, last = _groups(columns, room)
     blocks = [_block(group, _fitted(group, room)) for group in first]
     return Layout([*blocks, _block(last, _fitted(last, room), below)], is_cut)
+
+
+def _kept_beside(columns: Sequence[Column], room: int) -> int:
+    """How many columns stay in the row. Once one long text goes below, those before it follow."""
+    kept = len(columns) - (columns[-1].cells[0] == "newick" and len(columns) > 1)
+    is_crowded = _total(list(map(_least, columns[:kept]))) > room
+    while is_crowded and kept > 1 and not columns[kept - 1].is_numeric:
+        kept -= 1
+        is_long = columns[kept - 1].width > _WIDEST_WORD
+        is_crowded = is_long or _total(list(map(_least, columns[:kept]))) > room
+    return kept
 
 
 def _total(widths: Sequence[int]) -> int:
@@ -60,7 +71,8 @@ def _least(column: Column) -> int:
     heading, *cells = column.cells
     if column.is_numeric:
         return max(map(width_of, [*heading.split(), *cells]))
-    return min(column.width, _NARROWEST)
+    pieces = (piece.rstrip() for cell in set(column.cells) for piece in _PIECE.findall(cell))
+    return min(column.width, max(_NARROWEST, *map(width_of, pieces)), _WIDEST_WORD)
 
 
 def _groups(columns: Sequence[Column], room: int) -> list[list[Column]]:

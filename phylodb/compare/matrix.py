@@ -13,6 +13,7 @@ from phylodb.compare.pairwise import Distances
 from phylodb.errors import LimitError, require_choice
 from phylodb.formats.reading import NetworkLike
 from phylodb.formats.simplify_options import chosen_simplification
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import View
 from phylodb.network.simplify import Simplification
 from phylodb.network.topology import keys_of
@@ -73,6 +74,7 @@ class DistanceMatrix(Result, table="distances"):
         return (separator.join(map(str, row.tolist())) for row in self.distances)
 
 
+@spelt_out
 def matrix(
     networks: NetworkLike | Iterable[NetworkLike],
     metric: str | None = None,

@@ -29,6 +29,7 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
 }
 _RECORDS_JUDGED = 5
 _GENERAL_FORMATS = {"newick", "edges", "dot", "graphml", "json", "nexus", "nexml"}
+_SECOND_FOREIGN_TREE = re.compile(r";\s*\n\s*tree\s+(?!net[0-9]+ =)[^\n]*;\s*\n\s*tree\s", re.I)
 _DUMP = re.compile(r'\{\s*"format":\s*"phylodb-dump"')
 # Pages, pictures and tables of results, though some of them quote networks.
 _RESULT = re.compile(
@@ -59,7 +60,7 @@ def _kind_of_chain(chain: Chain, head: str) -> Kind:
     for record in islice(chain.records(), _RECORDS_JUDGED):
         with suppress(PhylodbError):
             chain.network(record)
-            is_log = chain.format == "nexus" and (chain.names or "STATE_" in head)
+            is_log = chain.format == "nexus" and (chain.names or _SECOND_FOREIGN_TREE.search(head))
             is_run = is_log or record.scores or chain.format not in _GENERAL_FORMATS
             return "run" if is_run else "networks"
     return "other"

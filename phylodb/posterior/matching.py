@@ -19,6 +19,7 @@ from phylodb.compare.filters import (
 from phylodb.compare.structure import Checks, Taxa
 from phylodb.formats.reading import networks_from
 from phylodb.formats.taxon_lists import require_known
+from phylodb.keywords import spelt_out
 from phylodb.network.classes import classify
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology, topology_of
@@ -59,6 +60,7 @@ class MatchingSamples(Result, table="topologies"):
     frequency: float
 
 
+@spelt_out
 def list_topologies(
     sources: Sources,
     *,

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Unpack
 
 from phylodb.errors import require_choice
 from phylodb.formats.simplify_options import SimplifyOptions, require_options
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import VIEWS, Network, View
 from phylodb.network.normal import chosen_form
+from phylodb.results import Table
 from phylodb.samples.chains import Selection
+from phylodb.samples.stream import SampleOptions, SampleSource
 from phylodb.store.collections.catalogue import (
     Collection,
     Provenance,
@@ -26,7 +29,6 @@ if TYPE_CHECKING:
     from phylodb.posterior.parameters import Parameters
     from phylodb.posterior.summary import Summary
     from phylodb.posterior.support import Clades, Support
-    from phylodb.samples.stream import SampleOptions, SampleSource
     from phylodb.store.collections.export import Sample
 
 
@@ -49,11 +51,12 @@ class Analyses(Transactions):
         with self.reading() as connection:
             return list_collections(connection, name)[0]
 
-    def provenance(self, name: str) -> list[Provenance]:
+    def provenance(self, name: str) -> Table[Provenance]:
         """Each file that was imported into the collection, in order."""
         with self.reading() as connection:
-            return provenance(connection, name)
+            return Table(provenance(connection, name))
 
+    @spelt_out
     def summary(
         self,
         name: str,
@@ -76,19 +79,21 @@ class Analyses(Transactions):
         options.update(simplifying)
         return dedupe(self.source(name), credible=credible, mixed_taxa=mixed_taxa, **options)
 
+    @spelt_out
     def support(
         self,
         name: str,
         *,
         onto: "NetworkLike | None" = None,
         clades: "Clades" = "hardwired",
-        **options: Unpack["SampleOptions"],
+        **options: Unpack[SampleOptions],
     ) -> "Support":
         """As `phylodb.support`, for a collection."""
         from phylodb.posterior.support import support
 
         return support(self.source(name), onto=onto, clades=clades, **options)
 
+    @spelt_out
     def consensus(
         self,
         name: str,
@@ -96,7 +101,7 @@ class Analyses(Transactions):
         method: "Method" = "backbone",
         threshold: float = 0.5,
         hybrids: int | None = None,
-        **options: Unpack["SampleOptions"],
+        **options: Unpack[SampleOptions],
     ) -> "Consensus":
         """As `phylodb.consensus`, for a collection."""
         from phylodb.posterior.consensus.api import consensus
@@ -104,12 +109,14 @@ class Analyses(Transactions):
         chains = self.source(name)
         return consensus(chains, method=method, threshold=threshold, hybrids=hybrids, **options)
 
-    def diagnose(self, name: str, **options: Unpack["SampleOptions"]) -> "Diagnosis":
+    @spelt_out
+    def diagnose(self, name: str, **options: Unpack[SampleOptions]) -> "Diagnosis":
         """As `phylodb.diagnose`, for a collection."""
         from phylodb.posterior.convergence import diagnose
 
         return diagnose(self.source(name), **options)
 
+    @spelt_out
     def parameters(
         self,
         name: str,
@@ -117,7 +124,7 @@ class Analyses(Transactions):
         top: int = 1,
         topology: "NetworkLike | None" = None,
         mixed_taxa: bool = False,
-        **options: Unpack["SampleOptions"],
+        **options: Unpack[SampleOptions],
     ) -> "Parameters":
         """As `phylodb.parameters`, for a collection."""
         from phylodb.posterior.parameters import parameters
@@ -125,13 +132,14 @@ class Analyses(Transactions):
         chains = self.source(name)
         return parameters(chains, top=top, topology=topology, mixed_taxa=mixed_taxa, **options)
 
+    @spelt_out
     def credible_networks(
         self,
         name: str,
         *,
         credible: float = 0.95,
         mixed_taxa: bool = False,
-        **options: Unpack["SampleOptions"],
+        **options: Unpack[SampleOptions],
     ) -> list[Network]:
         """As `phylodb.credible_networks`, for a collection."""
         from phylodb.posterior.credible import credible_networks
@@ -139,6 +147,7 @@ class Analyses(Transactions):
         chains = self.source(name)
         return credible_networks(chains, credible=credible, mixed_taxa=mixed_taxa, **options)
 
+    @spelt_out
     def report(
         self,
         name: str,
@@ -147,7 +156,7 @@ class Analyses(Transactions):
         title: str | None = None,
         top: int = 6,
         credible: float = 0.95,
-        **options: Unpack["SampleOptions"],
+        **options: Unpack[SampleOptions],
     ) -> str:
         """As `phylodb.report`, for a collection."""
         from phylodb.draw.report.page import report
@@ -162,10 +171,12 @@ class Analyses(Transactions):
         with self.reading() as connection:
             yield from stored_samples(connection, name)
 
+    @spelt_out
     def networks(self, name: str, **options: Unpack[ExportOptions]) -> Iterator[Network]:
         """The samples as networks, with their lengths and gammas. By default all of them."""
         return (sample.network for sample in self.exported(name, **options))
 
+    @spelt_out
     def export(
         self,
         name: str,

@@ -12,6 +12,7 @@ from phylodb.formats.reading import NetworkLike, open_chains
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.parallel.workers import Workers
+from phylodb.results import Table
 from phylodb.store.admin.methods import Admin
 from phylodb.store.analyses import Analyses
 from phylodb.store.collections.catalogue import (
@@ -133,10 +134,10 @@ class Database(Analyses, Searches, Admin):
         with self.reading() as connection:
             return resolved(connection, name)
 
-    def collections(self) -> list[Collection]:
+    def collections(self) -> Table[Collection]:
         """Every collection, with its counts and where its chains came from."""
         with self.reading() as connection:
-            return list_collections(connection)
+            return Table(list_collections(connection))
 
     def rename_collection(self, name: str, new_name: str) -> None:
         """Its samples stay as they are. `new_name` must not be in use."""

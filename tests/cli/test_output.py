@@ -66,3 +66,31 @@ def test_progress_shows_only_on_a_terminal(capsys, monkeypatch):
             shown += os.read(screen, 65536)
     os.close(screen)
     assert re.search(r"Importing \[red\].*1,500 of 2,000 samples", shown.decode())
+
+
+def test_a_table_fits_its_terminal_and_breaks_no_name(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    names = ["Xiphophorus_hellerii", "Xiphophorus_maculatus"]
+    output.print_table(["n", "clade", "sister"], [(1, names, names[:1]), (2, ["a"], None)])
+    output.print_table(["n", "taxa", "newick"], [(1, names, "(a,b);")])
+    output.print_table(["node", *"abcd"], [("n1", *[10**9] * 4)])
+    assert capsys.readouterr().out.splitlines() == [
+        "n",
+        "1",
+        "  clade: Xiphophorus_hellerii,",
+        "         Xiphophorus_maculatus",
+        "  sister: Xiphophorus_hellerii",
+        "2",
+        "  clade: a",
+        "n  taxa",
+        "1  Xiphophorus_hellerii,",
+        "   Xiphophorus_maculatus",
+        "  (a,b);",
+        "node           a           b           c",
+        "n1    1000000000  1000000000  1000000000",
+        "",
+        "node           d",
+        "n1    1000000000",
+    ]
+    output.print_table(["n", "newick"], [(1, "(" + "a," * 200 + "b);")])
+    assert "a,…\nLong networks are cut short" in capsys.readouterr().out
