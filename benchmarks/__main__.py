@@ -29,6 +29,8 @@ PARTS = (
     "shell",
     "summary",
     "near",
+    "overlap",
+    "structure",
     "shapes",
     "growth",
     "admin",

@@ -4,6 +4,7 @@
 """
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
@@ -17,6 +18,7 @@ CACHE = Path(__file__).resolve().parent.parent / ".bench"
 TAXA, HYBRIDS = 20, 3
 SAMPLES_PER_TOPOLOGY = 40
 NETWORKS_PER_DRIFT = 1_000
+NETWORKS_PER_SET = 100
 
 # A seed, the shapes to start from, and the most edge moves to make from each.
 Chunk = tuple[str, list[Shape], int]
@@ -63,9 +65,30 @@ def unrelated(networks: int = 50_000, taxa: int = TAXA, hybrids: int = HYBRIDS) 
     return _cached(f"unrelated-{networks}-{taxa}-{hybrids}", chunks)
 
 
-def far_queries(count: int, taxa: int = TAXA, hybrids: int = HYBRIDS) -> list[str]:
+def overlapping(networks: int = 100_000) -> Path:
+    """Each set of 20 taxa out of 40 has 100 networks, one to four moves from its own centre."""
+    path = CACHE / f"overlapping-{networks}.nwk"
+    if not path.exists():
+        CACHE.mkdir(exist_ok=True)
+        rng, unfinished = Random("overlapping"), path.with_suffix(f".{os.getpid()}")
+        with unfinished.open("w", encoding="ascii") as file:
+            for start in range(0, networks, NETWORKS_PER_SET):
+                shapes = [random_shape(rng, TAXA, HYBRIDS)] * NETWORKS_PER_SET
+                file.write(on_some_taxa(_chunk_text((f"overlapping {start}", shapes, 4)), rng))
+        unfinished.replace(path)
+    return path
+
+
+def on_some_taxa(text: str, rng: Random) -> str:
+    names = rng.sample(range(1, 2 * TAXA + 1), TAXA)
+    return re.sub(r"t(\d+)", lambda leaf: f"t{names[int(leaf[1]) - 1]}", text)
+
+
+def far_queries(
+    count: int, taxa: int = TAXA, hybrids: int = HYBRIDS, seed: str = "far"
+) -> list[str]:
     """Networks on the same taxa that owe nothing to any workload."""
-    rng = Random("far")
+    rng = Random(seed)
     return [sample_text(random_shape(rng, taxa, hybrids), rng) for _ in range(count)]
 
 

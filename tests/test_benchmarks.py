@@ -37,11 +37,13 @@ def test_a_corpus_is_the_beginning_of_a_larger_one():
     assert workloads.corpus(60).read_text().startswith(workloads.corpus(30).read_text())
 
 
-def test_the_scan_finds_the_true_distances():
+@pytest.mark.parametrize("metric", ["mu", "edge-mu"])
+def test_the_scan_finds_the_true_distances(metric):
     texts = workloads.corpus(40).read_text().splitlines()
-    tokens = scan.tokens_of(texts)
-    for query, row in zip(tokens, phylodb.matrix(texts, "mu").distances):
-        assert scan.nearest_distances(tokens, query, 10) == sorted(row)[:10]
+    texts += workloads.far_queries(3, hybrids=1)
+    table = scan.joined([scan.text_table(metric, part) for part in (texts[:41], texts[41:])])
+    for query, size, row in zip(*table[1:], phylodb.matrix(texts, metric).distances):
+        assert scan.nearest_distances(table, query[:size], 10) == sorted(row)[:10]
 
 
 def test_ratios_are_given_in_the_direction_of_their_words():

@@ -5,17 +5,24 @@ from functools import partial
 from statistics import median
 from time import perf_counter
 
-import numpy as np
-
 import phylodb
 from benchmarks import measure, scan, workloads
 from benchmarks.setting import Setting
-from benchmarks.tables import Row, duration, faster
-from phylodb.representations.tokens import Hashes
+from benchmarks.tables import Row, duration, faster, mebibytes
 from phylodb.store.database import Database
 
 K = 10
 QUERIES = 25
+# So many other queries are answered before the timed ones.
+EARLIER_QUERIES = 3
+
+_SESSION = """
+import sys, time, phylodb
+with phylodb.connect(sys.argv[1]) as database:
+    for metric in ("mu", "edge-mu"):
+        database.near(sys.argv[2:], metric=metric)
+    time.sleep(0.6)
+"""
 
 
 def run(setting: Setting) -> Iterator[Row]:
@@ -25,44 +32,45 @@ def run(setting: Setting) -> Iterator[Row]:
         "far": workloads.far_queries(QUERIES),
     }
     with phylodb.connect(stored.database) as database:
-        tokens = scan.stored_tokens(database)
-        yield from against_scan(f"{len(tokens):,} topologies", database, tokens, queries)
-        for metric in ("nested", "edge-mu"):
-            for kind, texts in queries.items():
-                times = measure.seconds_each(partial(database.near, k=K, metric=metric), texts)
-                yield Row(f"`--metric {metric}`, {kind} queries", _median_and_worst(times))
+        for metric in ("edge-mu", "mu"):
+            table = scan.stored_table(metric, database)
+            work = f"`{metric}`, {len(table.sizes):,} topologies"
+            yield from against_scan(work, database, table, queries)
+        texts = queries["near"] + queries["far"]
+        usage = measure.process(*setting.python, "-c", _SESSION, stored.database, *texts)
+        yield Row("a process that has answered all of those", mebibytes(usage.memory))
 
         added = workloads.far_queries(QUERIES + setting.scaled(1_000, least=20))[QUERIES:]
         imports = measure.seconds_each(partial(database.import_files, collection="singles"), added)
         yield Row("a one-network `import`", _median_and_worst(imports))
-        everything = np.concatenate([tokens, scan.tokens_of(added)])
-        after = f"after {len(added):,} of those"
-        yield from against_scan(after, database, everything, queries)
-        yield from against_scan(after, database, everything, {"newly stored": added[-QUERIES:]})
+        everything = scan.joined([table, scan.text_table("mu", added)])
+        later = queries | {"newly stored": added[-QUERIES:]}
+        yield from against_scan(f"`mu`, after {len(added):,} of those", database, everything, later)
         database.delete_collection("singles")
-        yield from against_scan("after deleting them", database, tokens, queries)
+        yield from against_scan("`mu`, after deleting them", database, table, queries)
 
 
 def against_scan(
-    work: str,
-    database: Database,
-    tokens: Hashes,
-    queries: dict[str, list[str]],
+    work: str, database: Database, table: scan.Table, queries: dict[str, list[str]]
 ) -> Iterator[Row]:
-    """Each query goes to both in turn, and they must find the same distances."""
+    """Each query is asked once of each, and they must find the same distances."""
+    taxa = phylodb.parse(queries["far"][0]).taxa
+    for text in workloads.far_queries(EARLIER_QUERIES, len(taxa), seed="earlier"):
+        database.near(text, K, metric=table.metric)
     for kind, texts in queries.items():
-        ours, theirs = [], []
-        for text, query in zip(texts, scan.tokens_of(texts)):
+        ours, theirs, answers = [], [], []
+        for text in texts:
             start = perf_counter()
-            (found,) = database.near(text, K).results
-            middle = perf_counter()
-            expected = scan.nearest_distances(tokens, query, K)
-            ours.append(middle - start)
-            theirs.append(perf_counter() - middle)
+            answers += database.near(text, K, metric=table.metric).results
+            ours.append(perf_counter() - start)
+        for found, row, size in zip(answers, *scan.text_table(table.metric, texts)[1:]):
+            start = perf_counter()
+            expected = scan.nearest_distances(table, row[:size], K)
+            theirs.append(perf_counter() - start)
             if [neighbour.distance for neighbour in found.neighbours] != expected:
-                raise RuntimeError(f"`near` and the scan disagree about {text}")
-        row = faster(f"{work}, {kind} queries", median(ours), "numpy scan", median(theirs))
-        yield row._replace(phylodb=_median_and_worst(ours))
+                raise RuntimeError(f"`near` and the scan disagree about {found.newick}")
+        line = faster(f"{work}, {kind} queries", median(ours), "numpy scan", median(theirs))
+        yield line._replace(phylodb=_median_and_worst(ours))
 
 
 def _median_and_worst(times: list[float]) -> str:

@@ -33,6 +33,6 @@ def run(setting: Setting) -> Iterator[Row]:
                 "far": workloads.far_queries(QUERIES, *size),
             }
             with phylodb.connect(location) as database:
-                tokens = scan.stored_tokens(database)
-                yield from against_scan(f"{name}: `near`", database, tokens, queries)
+                table = scan.stored_table("mu", database)
+                yield from against_scan(f"{name}: `near`", database, table, queries)
         setting.discard(location)

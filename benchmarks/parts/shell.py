@@ -6,7 +6,7 @@ from statistics import median
 
 from benchmarks import measure, workloads
 from benchmarks.setting import Setting
-from benchmarks.tables import Row, duration, slower
+from benchmarks.tables import Row, duration, faster, slower
 
 HEAVY = ("sqlalchemy", "psycopg", "numpy")
 ROUNDS = 7
@@ -25,5 +25,9 @@ def run(setting: Setting) -> Iterator[Row]:
     for command, taken in times.items():
         work = f"`{command}` among {stored.samples:,}"
         yield slower(work, median(taken), baseline, median(imports))
+    released = setting.release.stored(stored.file).database
+    queries = workloads.spread_lines(stored.file, ROUNDS)
+    theirs = [setting.release.phylodb("near", q, database=released).seconds for q in queries]
+    yield faster("the same", median(times["near"]), "the release", median(theirs))
     helping = measure.typical(lambda: setting.phylodb("--help"), ROUNDS).seconds
     yield Row("`--help`", duration(helping))

@@ -1,32 +1,51 @@
 #include "nearest.hpp"
 
+#include <array>
+#include <cstring>
+
 namespace phylodb {
 namespace {
 
 using Scores = std::vector<std::int16_t>;
+using EightPrefixes = std::uint16_t __attribute__((vector_size(16)));
 
 // Scores are passed over so many at a time, where none is low enough.
-constexpr Index stride = 64;
+constexpr Index stride = 32;
 
 // A member's bound is its score plus the result: |A| + |B| - 2 shared.
 int fill_scores(const PostingLists& lists, const std::vector<Key>& keys, Scores& scores) {
     scores.resize(std::size_t{lists.members()} + stride);
     if (keys.size() > most_size) {
-        std::fill(scores.begin(), scores.end(), 0);
+        std::memset(scores.data(), 0, scores.size() * sizeof scores[0]);
         return 0;
     }
     const Scores& sizes = lists.sizes();
-    if (sizes.size() == 1) std::fill(scores.begin(), scores.end(), sizes[0]);
-    std::copy(sizes.begin(), sizes.end(), scores.begin());
     int offset = static_cast<int>(keys.size());
+    if (sizes.size() == 1) {
+        std::memset(scores.data(), 0, scores.size() * sizeof scores[0]);
+        offset += sizes[0];
+    } else {
+        std::copy(sizes.begin(), sizes.end(), scores.begin());
+    }
     for (Key key : keys) offset -= lists.subtract(key, 2, scores.data()) ? 2 : 0;
     return offset;
 }
 
-int least_of(const std::int16_t* scores) {
-    std::int16_t least = scores[0];
-    for (Index at = 0; at < stride; ++at) least = std::min(least, scores[at]);
-    return least;
+template <class Vector, class Number>
+Vector eight_at(const Number* numbers) {
+    Vector eight;
+    std::memcpy(&eight, numbers, sizeof eight);
+    return eight;
+}
+
+// Whether `test(at)` is true in any of its eight places, anywhere in one stride.
+template <class Test>
+bool holds_in_stride(Index start, Test test) {
+    Eight found{};
+    for (Index at = 0; at < stride; at += 8) found |= test(start + at);
+    std::array<std::uint64_t, 2> halves{};
+    std::memcpy(halves.data(), &found, sizeof found);
+    return (halves[0] | halves[1]) != 0;
 }
 
 }  // namespace
@@ -35,13 +54,26 @@ std::vector<Candidate> least_candidates(const std::vector<SearchedSegment>& segm
                                         const std::vector<Key>& keys, Index own_prefix,
                                         std::size_t count, Index most) {
     std::vector<Candidate> heap;
-    Scores scores;
+    thread_local Scores reused;
+    Scores& scores = reused;
     int worst = static_cast<int>(std::min(most, 2 * most_size));
     for (Index segment = 0; segment < segments.size() && count > 0; ++segment) {
         const auto [lists, prefixes, allowed] = segments[segment];
         const int offset = fill_scores(*lists, keys, scores);
         for (Index start = 0; start < lists->members(); start += stride) {
-            if (least_of(&scores[start]) + offset > worst) continue;
+            const auto limit = static_cast<std::int16_t>(std::min(worst - offset, INT16_MAX));
+            const auto is_within = [&](Index at) { return eight_at<Eight>(&scores[at]) <= limit; };
+            if (!holds_in_stride(start, is_within)) continue;
+            // Thousands may tie with the worst, and few of them have a lesser key.
+            if (heap.size() == count && worst > 0 && start + stride <= lists->members()) {
+                const auto last = static_cast<std::uint16_t>(heap.front().prefix);
+                const std::uint16_t* own = prefixes;
+                const auto is_better = [&](Index at) {
+                    return (eight_at<Eight>(&scores[at]) < limit) |
+                           (is_within(at) & (eight_at<EightPrefixes>(own + at) < last));
+                };
+                if (!holds_in_stride(start, is_better)) continue;
+            }
             for (Index at = start, end = std::min(start + stride, lists->members()); at < end;
                  ++at) {
                 // Keys that share a term can make more seem shared than there is.

@@ -1,6 +1,6 @@
 #include "postings.hpp"
 
-#include <array>
+#include <cstring>
 
 namespace phylodb {
 namespace {
@@ -77,19 +77,8 @@ void append_positions(std::string& to, const Indices& positions) {
     }
 }
 
-using Eight = std::array<std::int16_t, 8>;
-
-constexpr std::array<Eight, 256> bits_as_masks() {
-    std::array<Eight, 256> masks{};
-    for (std::size_t byte = 0; byte < 256; ++byte) {
-        for (std::size_t bit = 0; bit < 8; ++bit)
-            masks[byte][bit] = (byte >> bit & 1) != 0 ? -1 : 0;
-    }
-    return masks;
-}
-
 void subtract_at(Reader list, Index members, std::int16_t step, std::int16_t* scores) {
-    static constexpr std::array<Eight, 256> masks = bits_as_masks();
+    constexpr Eight bits{1, 2, 4, 8, 16, 32, 64, 128};
     for (std::uint64_t position = 0; !list.rest.empty();) {
         const std::uint64_t item = list.varint();
         position += item >> 1;
@@ -103,10 +92,10 @@ void subtract_at(Reader list, Index members, std::int16_t step, std::int16_t* sc
         position += 8 * (bitmap.size() - 1);
         require(!bitmap.empty() && position < members);
         for (char byte : bitmap) {
-            // A copy, which cannot overlap the scores, lets the compiler take all eight at once.
-            const Eight mask = masks[byte_of(byte)];
-            for (std::size_t bit = 0; bit < 8; ++bit)
-                eight[bit] = static_cast<std::int16_t>(eight[bit] - (mask[bit] & step));
+            Eight own;
+            std::memcpy(&own, eight, sizeof own);
+            own -= ((bits & static_cast<std::int16_t>(byte_of(byte))) == bits) & step;
+            std::memcpy(eight, &own, sizeof own);
             eight += 8;
         }
     }

@@ -16,6 +16,8 @@
 namespace phylodb {
 
 using Key = std::uint64_t;
+// Scores that one instruction works on, on any processor that GCC or Clang knows.
+using Eight = std::int16_t __attribute__((vector_size(16)));
 
 constexpr unsigned position_bits = 16, most_term_bits = 64 - position_bits;
 // Larger multisets are recorded with this size, so that any bound fits in 15 bits.

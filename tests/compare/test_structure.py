@@ -9,7 +9,8 @@ import pytest
 import phylodb
 from phylodb import limits
 from phylodb.compare.filters import chosen_filter
-from phylodb.network.graph import VIEWS
+from phylodb.network.graph import VIEWS, Network
+from phylodb.network.simplify import restricted
 from phylodb.network.topology import topology_of
 from tests.networks import random_network
 from tests.reference import structure
@@ -68,6 +69,14 @@ def test_induced_and_displayed_networks_follow_their_definition(view, kind):
     assert len(answers) == 4
 
 
+def quickly_relating(network, edges, leaves):
+    """The core's restriction, where the choices are too many for the literal one."""
+    taxa = {network.names[leaf] for leaf in leaves}
+    parents = {edge.parent for edge in edges}
+    names = [name or ("" if n in parents else "dead end") for n, name in enumerate(network.names)]
+    return restricted(Network(tuple(names), tuple(edges)), taxa)
+
+
 def in_blobs(rng, blobs):
     """Small random networks, each in place of a leaf of the one before."""
     text = "top;"
@@ -79,7 +88,8 @@ def in_blobs(rng, blobs):
 
 
 @pytest.mark.parametrize("view", VIEWS)
-def test_blob_by_blob_gives_the_same_answers(view):
+def test_blob_by_blob_gives_the_same_answers(view, monkeypatch):
+    monkeypatch.setattr(structure, "relating", quickly_relating)
     rng = Random(3)
     for _ in range(ROUNDS):
         stored = [topology_of(in_blobs(rng, 3), view) for _ in range(2)]
