@@ -31,8 +31,11 @@ def serve(
         typer.Option("--archive-only", help="Show nothing of the collections, files or curators."),
     ] = False,
     workers: Annotated[
-        int, typer.Option("--workers", min=1, max=64, metavar="N", help="Processes that serve.")
-    ] = 1,
+        int | None,
+        typer.Option(
+            "--workers", min=1, max=64, metavar="N", help="Processes. Default: 2, or 1 on one core."
+        ),
+    ] = None,
 ) -> None:
     """Serve a read-only site and JSON API for the database, until Ctrl-C.
 
@@ -43,14 +46,17 @@ def serve(
     if not all(map(find_spec, ("fastapi", "uvicorn", "python_multipart"))):
         raise PhylodbError("the site needs an extra: pip install 'phylodb[web]'")
     with options.open_database() as database:
-        from phylodb.web.server import listening, more_workers, site_server, url_of
+        from phylodb.web.server import listening, site_server, url_of
+        from phylodb.web.workers import default_workers, more_workers
 
         chosen = {"log_requests": log_requests, "archive_only": archive_only}
+        others, location = (workers or default_workers()) - 1, options.chosen_location.get()
         with (
             listening(host, port) as listener,
             suppress(KeyboardInterrupt),
-            more_workers(workers - 1, listener, options.chosen_location.get(), **chosen),
+            more_workers(others, listener, location, **chosen) as wait_for_them,
         ):
             server = site_server(database, **chosen)
+            wait_for_them()
             print(f"Serving on {url_of(listener)}", flush=True)
             server.run([listener])

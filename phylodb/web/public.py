@@ -18,7 +18,7 @@ from phylodb.store.search.near import NearResult
 # What is not named here stays private, also if a later release records more.
 _PUBLIC_PROVENANCE = (
     *("format", "checksum", "scores", "synonyms", "rank", "count", "frequency", "samples", "thin"),
-    "consensus",
+    *("consensus", "simplification"),
 )
 _PUBLIC_OF_A_FILE = ("chain", "format", "checksum", "burnin")
 

@@ -1,21 +1,17 @@
 """The site on a socket."""
 
-import logging
-import multiprocessing
-import signal
+import gc
 import socket
-import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import uvicorn
 
 from phylodb import limits
 from phylodb.errors import PhylodbError, PhylodbWarning
-from phylodb.store.database import Database, connect
+from phylodb.store.database import Database
 from phylodb.web.app import create_app
 from phylodb.web.limits import LIMITS
+from phylodb.web.warming import warm_up
 
 _SHUTDOWN_SECONDS = 5
 
@@ -56,8 +52,12 @@ def site_server(
     database.statement_seconds = LIMITS.statement_seconds
     # A warning about one visitor's network is no news for whoever runs the site.
     warnings.simplefilter("ignore", PhylodbWarning)
+    app = create_app(database, archive_only=archive_only)
+    warm_up(app.state.repository)
+    # All that is loaded by now stays, so the collector need not pause to look at it again.
+    gc.freeze()
     config = uvicorn.Config(
-        create_app(database, archive_only=archive_only),
+        app,
         log_level="info" if log_requests else "warning",
         access_log=log_requests,
         server_header=False,
@@ -68,42 +68,3 @@ def site_server(
         timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
     return uvicorn.Server(config)
-
-
-@contextmanager
-def more_workers(
-    count: int, listener: socket.socket, location: str | None, **options: bool
-) -> Iterator[None]:
-    """Processes that serve the same socket meanwhile. `options` are those of `site_server`."""
-    # Forked ones would share this process's connections to the database.
-    spawn = multiprocessing.get_context("spawn")
-    workers = [
-        spawn.Process(target=_work, args=(listener, location, options)) for _ in range(count)
-    ]
-    # They inherit this, so that a Ctrl-C while they start is the parent's alone.
-    interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        for worker in workers:
-            worker.start()
-        signal.signal(signal.SIGINT, interrupt)
-        yield
-    finally:
-        for worker in (running := [worker for worker in workers if worker.is_alive()]):
-            worker.terminate()
-        for worker in running:
-            worker.join()
-
-
-def _work(listener: socket.socket, location: str | None, options: dict[str, bool]) -> None:
-    def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            server.should_exit = True
-
-    try:
-        with connect(location) as database:
-            server = site_server(database, **options)
-            threading.Thread(target=end_with_parent, daemon=True).start()
-            server.run([listener])
-    except PhylodbError as error:
-        logging.getLogger("phylodb.web").error("a worker has stopped: %s", error)

@@ -21,7 +21,7 @@ def serving(url, folder, *flags):
     command = [sys.executable, "-c", "from phylodb.cli.main import main; main()"]
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(
-            [*command, "--db", url, "serve", "--port", "0", *flags],
+            [*command, "--db", url, "serve", "--port", "0", "--workers", "1", *flags],
             cwd=folder,
             stdout=subprocess.PIPE,
             stderr=log,
