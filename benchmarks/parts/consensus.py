@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from random import Random
 
@@ -39,10 +40,10 @@ def run(setting: Setting) -> Iterator[Row]:
 def _large_posteriors(folder: Path, count: int) -> Iterator[tuple[str, Path]]:
     rng = Random("large")
     centre = random_shape(rng, TAXA, HYBRIDS)
-    for name, moves in ("each 5 moves from one network", 5), ("each 100 moves from it", 100):
-        path = folder / f"large-{moves}.nwk"
+    around = (moved(centre, rng, 5) for _ in range(count))
+    adrift = accumulate(range(count - 1), lambda last, _: moved(last, rng, 5), initial=centre)
+    for name, shapes in ("one network", around), ("the last", adrift):
+        path = folder / f"large-{name}.nwk"
         with path.open("w") as file:
-            file.writelines(
-                f"{sample_text(moved(centre, rng, moves), rng)}\n" for _ in range(count)
-            )
-        yield name, path
+            file.writelines(f"{sample_text(shape, rng)}\n" for shape in shapes)
+        yield f"each 5 moves from {name}", path

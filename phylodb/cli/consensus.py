@@ -38,7 +38,7 @@ commands = typer.Typer()
 
 _EVENT_COLUMNS = ("frequency", "with donor", "as hybrid", "gamma", "95% HPD")
 _NAMES_SHOWN = 2
-_CLADE_COLUMNS = ("hybrid clade", "major sister", "minor sister")
+_CLADE_COLUMNS = ("hybrid", "sister", "donor")
 
 
 @commands.command()
