@@ -96,7 +96,7 @@ def canonicalise(
     a batch also has its samples' lengths, gammas and heights.
     """
     return canonicalise_with(
-        _as_found,
+        as_found,
         chain,
         form,
         workers,
@@ -147,7 +147,7 @@ def canonicalise_with(
         yield Batch(records, found, index, values)
 
 
-def _as_found(identities: Identities) -> Identities:
+def as_found(identities: Identities) -> Identities:
     return identities
 
 

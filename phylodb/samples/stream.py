@@ -51,6 +51,10 @@ class SampleSource:
         """That of the chain at this place, where it is known without reading."""
         return None
 
+    def kept(self, place: int, start: int, thin: int) -> Chain | None:
+        """The chain of the kept samples alone, where the others are known to be sound."""
+        return None
+
     def stored(
         self, place: int, settings: "Settings", start: int, gammas: bool
     ) -> Iterator[Stretch] | None:
@@ -212,11 +216,11 @@ class Tally:
         length = self._length(place, chain) if settings.selection.is_relative else 0
         start = settings.selection.start(length, chain.burnin)
         needs_texts = values or settings.simplification
-        stored = None if needs_texts else source.stored(place, settings, start, gammas)
+        stretches = None if needs_texts else source.stored(place, settings, start, gammas)
         counts: Counter[int] = Counter()
         weights: dict[int, float] | None = None
         seen = 0
-        for stretch in stored or self._parsed(chain, start, gammas, values):
+        for stretch in stretches or self._parsed(place, chain, start, gammas, values):
             seen += stretch.size
             numbers = self.topologies.numbers(stretch.topologies, stretch.index)
             own_weights = stretch.records.weights()
@@ -231,8 +235,18 @@ class Tally:
         require_samples_left(chain.name, seen, start)
         self.chains.append(ChainCounts(chain.name, chain.format, seen, start, counts, weights))
 
-    def _parsed(self, chain: Chain, start: int, gammas: bool, values: bool) -> Iterator[Stretch]:
-        settings, ahead = self.settings, start
+    def _parsed(
+        self, place: int, chain: Chain, start: int, gammas: bool, values: bool
+    ) -> Iterator[Stretch]:
+        settings, ahead, thin = self.settings, start, self.settings.selection.thin
+        length = self.source.length(place)
+        # A sample that is left out would move all those after it.
+        if length and not settings.skip_invalid and (kept := self.source.kept(place, start, thin)):
+            passed = length - len(range(start, length, thin))
+            if settings.progress:
+                settings.progress(passed)
+            yield Stretch(passed, Identities([], [], []), [], Records([]))
+            chain, ahead, thin = kept, 0, 1
         for records, topologies, index, found in canonicalise(
             chain,
             settings.view,
@@ -243,7 +257,7 @@ class Tally:
             values=gammas or values,
             simplification=settings.simplification,
         ):
-            part = kept_part(ahead, settings.selection.thin)
+            part = kept_part(ahead, thin)
             ahead -= len(index)
             yield Stretch(
                 len(index),

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Row, delete, except_, exists, func, select
 
 from phylodb.parallel.workers import Workers
 from phylodb.results import Result
-from phylodb.samples.canonicalise import Progress, canonicalise_texts
+from phylodb.samples.canonicalise import Progress, as_found, canonicalise_texts
 from phylodb.store.admin.archive import archive_faults, reindex_archive
 from phylodb.store.admin.recompute import (
     chains_with_collections,
@@ -27,7 +27,7 @@ from phylodb.store.postgres import bulk
 from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.tables.archive import ENTRY_TOPOLOGY
 from phylodb.store.tables.blocks import Block, rewrite_block
-from phylodb.store.tables.samples import ID_COLUMNS, as_found
+from phylodb.store.tables.samples import ID_COLUMNS
 from phylodb.store.tables.schema import sample_block, tally_block, taxon_set, topology
 from phylodb.store.tables.tallies import recount
 from phylodb.store.tables.topologies import store_topologies

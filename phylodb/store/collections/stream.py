@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,10 @@ class StoredSamples(SampleSource):
 
     def length(self, place: int) -> int:
         return int(self.rows[place].samples)
+
+    def kept(self, place: int, start: int, thin: int) -> Chain:
+        records = partial(_records, self.reading, self.rows[place], start, thin)
+        return replace(self.chains[place], records=records)
 
     def stored(
         self, place: int, settings: Settings, start: int, gammas: bool
@@ -87,11 +92,6 @@ class StoredSamples(SampleSource):
 def collection_source(reading: Reading, name: str) -> StoredSamples:
     """Its chains are as they are now: samples that are added later do not appear in them."""
 
-    def records(row: Row[Any]) -> Iterator[Record]:
-        with reading() as connection:
-            _require_still_there(connection, row)
-            yield from stored_records(connection, row.id, stop=row.samples)
-
     def checksum(row: Row[Any]) -> str:
         imports = schema.chain_import
         latest = select(imports.c.checksum).filter_by(chain_id=row.id).order_by(imports.c.id.desc())
@@ -101,7 +101,9 @@ def collection_source(reading: Reading, name: str) -> StoredSamples:
     with reading() as connection:
         collection = collection_row(connection, name)
         rows = chain_rows(connection, collection.id)
-    chains = [stored_chain(row, partial(records, row), partial(checksum, row)) for row in rows]
+    chains = [
+        stored_chain(row, partial(_records, reading, row), partial(checksum, row)) for row in rows
+    ]
     return StoredSamples(chains, collection.view, collection.form, reading, name, rows)
 
 
@@ -109,6 +111,12 @@ def stored_chain(
     row: Row[Any], records: Callable[[], Iterator[Record]], checksum: Callable[[], str]
 ) -> Chain:
     return Chain(row.name, row.format, row.view, row.names, records, row.burnin, checksum, None)
+
+
+def _records(reading: Reading, chain: Row[Any], start: int = 0, thin: int = 1) -> Iterator[Record]:
+    with reading() as connection:
+        _require_still_there(connection, chain)
+        yield from islice(stored_records(connection, chain.id, start, chain.samples), 0, None, thin)
 
 
 def _require_still_there(connection: Connection, chain: Row[Any]) -> None:

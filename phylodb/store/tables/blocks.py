@@ -7,6 +7,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from struct import pack
 from typing import Any, NamedTuple
 from zlib import crc32
@@ -38,7 +39,7 @@ _PACKING = {
     int(zstd.CompressionParameter.compression_level): 1,
     int(zstd.CompressionParameter.checksum_flag): 1,
 }
-_LAST_POSITION = 2**62
+LAST_POSITION = 2**62
 _BLOCKS_WITH_TEXTS, _BLOCKS_WITHOUT = 4, 64
 
 
@@ -76,12 +77,17 @@ class Block(NamedTuple):
     def records(self) -> list[Record]:
         texts, newicks = self.strings("texts"), self.strings("newicks")
         lines, weights = self.numbers("lines").tolist(), self.numbers("weights").tolist()
-        return [
-            Record(text, line, 1, newick or None, weight, scores_in(scores))
-            for text, line, newick, weight, scores in zip(
-                texts, lines, newicks, weights, self.strings("scores")
-            )
-        ]
+        scores = map(scores_in, self.strings("scores"))
+        fields = (
+            texts,
+            lines,
+            repeat(1),
+            [n or None for n in newicks],
+            weights,
+            scores,
+            repeat(None),
+        )
+        return list(map(Record._make, zip(*fields)))
 
     def gammas(self) -> tuple[NDArray[np.int32], NDArray[np.float64]] | None:
         """How many each sample has, and those of each in turn; None until they are derived."""
@@ -133,7 +139,7 @@ def read_blocks(
     chain_id: int,
     columns: Sequence[str] = _COLUMNS,
     start: int = 0,
-    stop: int = _LAST_POSITION,
+    stop: int = LAST_POSITION,
 ) -> Iterator[Block]:
     """In order, those that have any sample from `start` up to `stop`."""
     selected = ", ".join(f"array_send({name})" if name in _ARRAYS else name for name in columns)

@@ -11,12 +11,14 @@ from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import VIEWS, View
 from phylodb.parallel.workers import Workers
 from phylodb.representations.graph_arrays import Indices
-from phylodb.samples.canonicalise import Batch, Identities, Progress, canonicalise_with
+from phylodb.samples.canonicalise import Batch, Identities, Progress, as_found, canonicalise_with
 from phylodb.samples.values import Values
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.blocks import (
+    LAST_POSITION,
     RECORD_COLUMNS,
     Block,
+    DamagedBlockError,
     block_of,
     read_blocks,
     rewrite_block,
@@ -110,16 +112,17 @@ def cut_samples(connection: Connection, chain_id: int, kept: int) -> None:
 
 
 def stored_records(
-    connection: Connection, chain_id: int, start: int = 0, stop: int = 2**62
+    connection: Connection, chain_id: int, start: int = 0, stop: int = LAST_POSITION
 ) -> Iterator[Record]:
+    """It is an error if any are missing, up to `stop` where that is given."""
+    end = start
     for block in read_blocks(connection, chain_id, RECORD_COLUMNS, start, stop):
+        if block.position > end:
+            raise DamagedBlockError
+        end = block.position + block.size
         yield from block.records()[max(0, start - block.position) : stop - block.position]
-
-
-def kept_part(block: Block, start: int, thin: int) -> slice:
-    """Which of the block's samples are among those at `start`, `start + thin`, ..."""
-    ahead = start - block.position
-    return slice(max(ahead, ahead % thin), None, thin)
+    if end < stop < LAST_POSITION:
+        raise DamagedBlockError
 
 
 def opening_checksums(
@@ -143,10 +146,6 @@ def keys_in(connection: Connection, block: Block) -> Sequence[tuple[str | None, 
     found = bulk.fetch(connection, _KEYS, bulk.array(distinct.tolist()))
     keys = [found[place][0] for place in places.tolist()]
     return list(zip(keys[: block.size], keys[block.size :]))
-
-
-def as_found(identities: Identities) -> Identities:
-    return identities
 
 
 def _packed(numbered: _Numbered) -> tuple[Block, Indices, list[TopologyRow]]:

@@ -13,9 +13,10 @@ from sqlalchemy import Connection, delete
 from phylodb.network.graph import View
 from phylodb.representations.graph_arrays import Indices
 from phylodb.results import Result
+from phylodb.samples.kept import kept_part
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.blocks import DamagedBlockError, read_blocks
-from phylodb.store.tables.samples import ID_COLUMNS, kept_part
+from phylodb.store.tables.samples import ID_COLUMNS
 from phylodb.store.tables.schema import tally_block
 
 # As many as keep a row under the 2 kB beyond which PostgreSQL compresses it.
@@ -74,7 +75,7 @@ def kept_counts(
     """Of the chain's samples at `start`, `start + thin`, ..."""
     counter = _Counter()
     for block in read_blocks(connection, chain_id, [ID_COLUMNS[view], "weights"], start):
-        part = kept_part(block, start, thin)
+        part = kept_part(start - block.position, thin)
         counter.add(block.numbers(ID_COLUMNS[view])[part], block.numbers("weights")[part])
     return counter.totals()
 

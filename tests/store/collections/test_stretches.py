@@ -38,6 +38,8 @@ def answers(source, **options):
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 def test_no_text_is_parsed_and_the_answers_are_the_files(db, files, monkeypatch, view):
+    # The one part of a report that needs every length.
+    monkeypatch.setattr("phylodb.posterior.report.consensus_again", lambda _: "left out")
     db.import_files(files, "run", view=view)
     for options in ({}, {"burnin": "35%", "thin": 3}):
         expected = answers(files, view=view, **options)
@@ -48,8 +50,10 @@ def test_no_text_is_parsed_and_the_answers_are_the_files(db, files, monkeypatch,
 
 def test_gammas_that_are_not_stored_are_read_from_the_texts(db, files):
     db.import_files(files, "run", view="semidirected")
-    expected = answers(files, view="rooted")
-    assert list(departures(expected, answers(db.source("run"), view="rooted"))) == []
+    options, read = {"view": "rooted", "burnin": "35%", "thin": 3}, []
+    assert list(departures(answers(files, **options), answers(db.source("run"), **options))) == []
+    db.support("run", progress=read.append, **options)
+    assert sum(read) == db.collection("run").samples
     expected = answers(db.source("run"))
     stock.execute(db, "UPDATE sample_block SET gammas = NULL WHERE position = 16")
     assert list(departures(expected, answers(db.source("run")))) == []
@@ -73,5 +77,6 @@ def test_a_source_keeps_its_length_while_its_chain_grows_and_notices_a_cut(db, t
 def test_missing_samples_are_not_passed_over(db, files, position):
     db.import_files(files[1], "run")
     stock.execute(db, f"DELETE FROM sample_block WHERE position = {position}")
-    with pytest.raises(phylodb.DatabaseError, match="db verify"):
-        db.support("run")
+    for options in ({}, {"view": "semidirected"}):
+        with pytest.raises(phylodb.DatabaseError, match="db verify"):
+            db.support("run", **options)
