@@ -97,6 +97,7 @@ from .results import FrozenTable as FrozenTable
 from .results import Result as Result
 from .results import Table as Table
 from .results import as_json as as_json
+from .store.admin.dump_format import DumpContents as DumpContents
 from .store.admin.maintenance import GcResult as GcResult
 from .store.admin.maintenance import ReindexResult as ReindexResult
 from .store.admin.status import DatabaseStatus as DatabaseStatus

@@ -12,7 +12,7 @@ from phylodb.cli.output import counted, notice, print_fields, print_json, print_
 from phylodb.errors import PhylodbError, UsageError
 
 if TYPE_CHECKING:
-    from phylodb.store.admin.dump_format import Snapshot
+    from phylodb.store.admin.dump_format import DumpContents
     from phylodb.store.admin.methods import Admin
     from phylodb.store.admin.status import DatabaseStatus
 
@@ -293,7 +293,7 @@ def _show_status(status: "DatabaseStatus", json: bool) -> None:
     )
 
 
-def _contents(snapshot: "Snapshot") -> str:
+def _contents(snapshot: "DumpContents") -> str:
     held = counted(snapshot.collections, "collection"), counted(snapshot.samples, "sample")
     return f"{', '.join(held)} and {_entries(snapshot.entries)}"
 

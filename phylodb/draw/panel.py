@@ -9,7 +9,7 @@ from functools import cached_property
 from math import inf, isclose
 from typing import NamedTuple
 
-from phylodb.network.graph import Edge, Network, annotations_in
+from phylodb.network.graph import Edge, Network, annotations_in, major_edges
 
 LONGEST_NAME = 80
 SHORTEST_RUN = 5
@@ -41,9 +41,8 @@ class Panel:
     marked: frozenset[int] = frozenset()
 
     def is_minor(self, edge: Edge) -> bool:
-        """Only gammas make an edge minor; without them the edges into a hybrid are equals."""
-        rivals = self.network.incoming[edge.child]
-        return edge.gamma is not None and any(edge.gamma < (e.gamma or 0) for e in rivals)
+        """Where nothing tells the edges into a hybrid apart, none is minor."""
+        return edge not in major_edges(self.network, edge.child)
 
     @cached_property
     def height_intervals(self) -> dict[int, tuple[float, float]]:

@@ -21,12 +21,13 @@ def test_the_folder_opens_whole(cli, tmp_path, monkeypatch):
         archive.extractall(tmp_path)
     folder = tmp_path / "db"
     with closing(Server(folder)):
-        status = cli("--db", folder, "db", "upgrade", "--json").json
+        first = cli("--db", folder, "summary", "run", "--json")
+        assert (first.json["samples"], first.json["distinct"]) == (400, 50)
+        assert "upgrading the database" in first.err
+        status = cli("--db", folder, "db", "status", "--json").json
         assert status["postgresql"].startswith("18.")
         assert "pixeltable" not in status["programs"]
         with phylodb.connect(folder) as db:
-            summary = db.summary("run")
-            assert (summary.samples, summary.distinct) == (400, 50)
             assert [entry.key for entry in db.archive.search("networks")] == [
                 "2e0d52d052d8ce34a0f7713d8985d389"
             ]

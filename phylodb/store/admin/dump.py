@@ -14,7 +14,7 @@ from phylodb.errors import excerpt, warn
 from phylodb.formats.saving import replacing
 from phylodb.samples.canonicalise import Progress
 from phylodb.store.admin.archive import dumped_rows
-from phylodb.store.admin.dump_format import Snapshot, timestamp, write_dump
+from phylodb.store.admin.dump_format import DumpContents, timestamp, write_dump
 from phylodb.store.admin.recompute import stored_batches
 from phylodb.store.admin.status import count_contents
 from phylodb.store.collections.catalogue import chain_rows
@@ -30,12 +30,12 @@ def dump(
     path: str | os.PathLike[str],
     archive_only: bool,
     progress: Progress | None,
-) -> Snapshot:
+) -> DumpContents:
     """Writers go on meanwhile. A file is replaced only by a whole dump; `-` is standard output."""
     target = nullcontext(sys.stdout.buffer) if path == "-" else replacing(path, "wb", "dump")
     with target as stream, database.reading() as connection:
         now = connection.execute(select(func.now())).scalar_one()
-        snapshot = Snapshot(os.fspath(path), now, *count_contents(connection))
+        snapshot = DumpContents(os.fspath(path), now, *count_contents(connection))
         if archive_only:
             snapshot = replace(snapshot, collections=0, samples=0)
         collections = () if archive_only else _collections(connection, progress)

@@ -31,7 +31,7 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class DumpContents:
     """What a dump holds, and when it was taken."""
 
     file: str
@@ -50,7 +50,7 @@ def timestamp(time: datetime) -> str:
     return time.astimezone(UTC).isoformat(timespec="microseconds")
 
 
-def write_dump(stream: IO[bytes], snapshot: Snapshot, items: Iterable[object]) -> None:
+def write_dump(stream: IO[bytes], snapshot: DumpContents, items: Iterable[object]) -> None:
     """Compressing is most of the work, so threads make the gzip members."""
     header = {"format": FORMAT, "version": VERSION, "phylodb": __version__}
     header |= {"created": timestamp(snapshot.created), "collections": snapshot.collections}
@@ -95,7 +95,7 @@ class DumpReader:
         self._lines = BufferedReader(self._unzipped, _MEMBER_BYTES)
         self.items = self._items()
 
-    def _header(self) -> Snapshot:
+    def _header(self) -> DumpContents:
         try:
             line = self._unzipped.readline(_LONGEST_HEADER)
             if not line:
@@ -117,7 +117,7 @@ class DumpReader:
         self._digest.update(line)
         try:
             counts = (int(header[name]) for name in ("collections", "samples", "entries"))
-            return Snapshot(self._file, datetime.fromisoformat(header["created"]), *counts)
+            return DumpContents(self._file, datetime.fromisoformat(header["created"]), *counts)
         except (KeyError, TypeError, ValueError):
             raise DamagedDumpError(self._file, "its header is incomplete") from None
 

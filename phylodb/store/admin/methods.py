@@ -3,11 +3,13 @@
 import os
 from typing import TYPE_CHECKING
 
+from phylodb.errors import TooOldError
 from phylodb.store.postgres.transactions import Transactions
+from phylodb.store.postgres.waiting import announcer
 
 if TYPE_CHECKING:
     from phylodb.samples.canonicalise import Progress
-    from phylodb.store.admin.dump_format import Snapshot
+    from phylodb.store.admin.dump_format import DumpContents
     from phylodb.store.admin.maintenance import GcResult, ReindexResult
     from phylodb.store.admin.status import DatabaseStatus
     from phylodb.store.admin.verify import Verification
@@ -22,6 +24,16 @@ class Admin(Transactions):
 
         return upgrade(self)
 
+    def _require_schema(self) -> None:
+        """A folder upgrades itself. A server has other clients, so its keeper chooses the time."""
+        try:
+            super()._require_schema()
+        except TooOldError:
+            if not self.server.embedded:
+                raise
+            with announcer.get()(f"upgrading the database in {self.location}, once"):
+                self.upgrade()
+
     def status(self) -> "DatabaseStatus":
         """Where the database is, its versions and size, and how much it holds."""
         from phylodb.store.admin.status import status
@@ -34,7 +46,7 @@ class Admin(Transactions):
         *,
         archive_only: bool = False,
         progress: "Progress | None" = None,
-    ) -> "Snapshot":
+    ) -> "DumpContents":
         """Write one consistent snapshot, which any later release and any PostgreSQL can restore.
 
         `archive_only` leaves out the collections, as for another lab to merge.
@@ -50,7 +62,7 @@ class Admin(Transactions):
         skip_invalid: bool = False,
         jobs: int | None = None,
         progress: "Progress | None" = None,
-    ) -> "Snapshot":
+    ) -> "DumpContents":
         """Bring a dump back into this empty database, whole or not at all.
 
         `skip_invalid` leaves out samples that were damaged beyond reading before the dump was made.

@@ -25,7 +25,7 @@ from phylodb.formats.records import Chain, Record
 from phylodb.parallel.workers import Workers
 from phylodb.samples.canonicalise import Progress
 from phylodb.store.admin.archive import restore_rows
-from phylodb.store.admin.dump_format import DamagedDumpError, DumpReader, Snapshot
+from phylodb.store.admin.dump_format import DamagedDumpError, DumpContents, DumpReader
 from phylodb.store.admin.recompute import StoredSample
 from phylodb.store.admin.status import count_contents
 from phylodb.store.index.membership import rebuild_membership
@@ -51,7 +51,7 @@ def restore(
     skip_invalid: bool,
     jobs: int | None,
     progress: Progress | None,
-) -> Snapshot:
+) -> DumpContents:
     """Topologies and indexes are derived from the texts again. `-` is standard input."""
     file = os.fspath(path)
     with _opened(file) as stream, Workers(jobs) as workers:
