@@ -291,13 +291,13 @@ class Counts:
 
     def shares(self, weights: NDArray[Any] | Sequence[float]) -> Floats:
         shares = np.asarray(weights, float) / self.trees.total_weight
-        return shares.clip(max=1).round(DECIMALS)
+        return np.asarray(shares.clip(max=1).round(DECIMALS))
 
     def share(self, weight: SupportsFloat) -> float:
         return float(self.shares([float(weight)])[0])
 
     def weights(self, events: Events) -> Floats:
-        return self.trees.patterns["weight"][events["pattern"]]
+        return np.asarray(self.trees.patterns["weight"][events["pattern"]])
 
     def slots(self, events: Events, slots: NDArray[Any]) -> NDArray[np.intp]:
         """From each event's slot in its pattern to its place in `majors`."""
