@@ -201,7 +201,7 @@ chosen_location: ContextVar[str | None] = ContextVar("chosen_location", default=
 @contextmanager
 def open_database() -> Iterator["Database"]:
     """Enter this before any other heavy import: an embedded server starts while they load."""
-    from phylodb.store.postgres.location import starting_early
+    from phylodb.store.postgres.hosting import starting_early
 
     location = chosen_location.get()
     with starting_early(location):

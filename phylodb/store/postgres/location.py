@@ -2,8 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from phylodb.errors import UsageError
@@ -40,19 +38,3 @@ def locate(location: Location) -> Path | str:
     if not text.strip():
         raise UsageError("the database's location is empty; give a folder or a postgresql:// URL")
     return Path(os.path.realpath(os.path.expanduser(text)))
-
-
-@contextmanager
-def starting_early(location: Location) -> Iterator[None]:
-    """Lets an embedded server start in the background, and keeps it up throughout."""
-    place = locate(location)
-    if isinstance(place, str):
-        yield
-        return
-    from phylodb.store.postgres.embedded import Lease
-
-    lease = Lease(place)
-    try:
-        yield
-    finally:
-        lease.release()
