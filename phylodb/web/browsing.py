@@ -78,7 +78,9 @@ def topology(request: Request, repository: Served, key: str) -> Response:
     stored = repository.database.topology(key)
     network, search = Given(stored.topology), None
     if network.fits:
-        asked = NearRequest(network=key, k=NEIGHBOURS + 1, shared_taxa=True)
+        asked = NearRequest.model_validate(
+            {"network": key, "k": NEIGHBOURS + 1, "shared_taxa": True}
+        )
         with suppress(LimitError):
             search = repository.similar(network, asked)
     return page(request, "topology.html", stored=stored, search=search)

@@ -1,5 +1,7 @@
 """Citations, and the addresses that a published site has, so that either can replace the other."""
 
+from collections.abc import Collection
+
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
@@ -27,7 +29,11 @@ async def published_file(accession: str, file: str) -> Response:
     if file == "index.html":
         return RedirectResponse(address("entries", accession), 308)
     suffix = file.removeprefix(f"{accession}.")
-    kinds = {"downloads": files.TEXTS, "drawings": files.PICTURES, "citations": files.CITATIONS}
+    kinds: dict[str, Collection[str]] = {
+        "downloads": files.TEXTS,
+        "drawings": files.PICTURES,
+        "citations": files.CITATIONS,
+    }
     for kind, suffixes in kinds.items():
         if suffix in suffixes:
             return RedirectResponse(address(kind, f"{accession}.{suffix}"), 308)

@@ -20,5 +20,7 @@ def warm_up(repository: Repository) -> None:
     large = [c for c in repository.database.collections() if c.distinct >= _TOPOLOGIES_WORTH_IT]
     for collection in sorted(large, key=lambda each: each.distinct)[-KEPT_SUMMARIES:]:
         with suppress(PhylodbError):
-            first = repository.summary(collection, SummaryRequest()).topologies[0]
-            repository.near(Given(first.topology), NearRequest(network=first.key))
+            first = repository.summary(collection, SummaryRequest.model_validate({})).topologies[0]
+            repository.near(
+                Given(first.topology), NearRequest.model_validate({"network": first.key})
+            )
