@@ -105,11 +105,11 @@ def _with_chosen_networks(command: Function) -> Function:
     slots = {
         name: info
         for name, parameter in declared.items()
-        for kind, *infos in [get_args(parameter.annotation) or [None]]
-        for info in infos
-        if getattr(info, "metavar", None) in ONE_NETWORK and kind in (str, str | None)
+        for info in get_args(parameter.annotation)[1:]
+        if getattr(info, "metavar", None) in ONE_NETWORK
     }
-    if not slots:
+    # Where the command has --nth of its own, that is about its many networks.
+    if not slots or "nth" in declared:
         return command
     # Beside samples, the flags for reading are about those.
     are_arguments = any(isinstance(info, ArgumentInfo) for info in slots.values())
@@ -119,6 +119,18 @@ def _with_chosen_networks(command: Function) -> Function:
     @wraps(command)
     def run(**given: Any) -> None:
         reading = inputs.Reading(**{name: given.pop(name) for name in names})
-        command(**given | dict(zip(slots, inputs.chosen([given[name] for name in slots], reading))))
+        # A repeated option has a list. An optional argument can be filled by a second --nth.
+        texts = {name: _listed(given[name], keep_none=are_arguments) for name in slots}
+        chosen = iter(inputs.chosen([text for own in texts.values() for text in own], reading))
+        for name, own in texts.items():
+            if found := [next(chosen) for _ in own]:
+                given[name] = found if isinstance(given[name], list) else found[0]
+        command(**given)
 
     return redeclared(run, command, flags)
+
+
+def _listed(value: list[str] | str | None, keep_none: bool) -> list[str | None]:
+    if isinstance(value, list):
+        return [*value]
+    return [value] if value is not None or keep_none else []

@@ -60,9 +60,10 @@ class Result:
         return Rows(rows, count, ["number", *columns])
 
     def _repr_html_(self) -> str:
-        facts = {name: getattr(self, name) for name in field_names(type(self))}
+        cls: Any = type(self)
+        facts = {name: getattr(self, name) for name in field_names(cls)}
         lines = "".join(
-            f"<tr><th>{name}</th>{html_cell(value)}</tr>"
+            f"<tr><th>{name}</th>{html_cell(value, is_column=False)}</tr>"
             for name, value in facts.items()
             if value is not None and name != (self._main_table or "").partition(".")[0]
         )
@@ -70,7 +71,7 @@ class Result:
         picture = notebook_svg(subject) if isinstance(subject, Network | Topology) else None
         picture = picture and picture[picture.index("<svg") :]
         table = html_table(self._main_rows()) if self._main_table else ""
-        return f"<b>{type(self).__name__}</b>{picture or ''}<table>{lines}</table>{table}"
+        return f"<p><b>{cls.__name__}</b></p>{picture or ''}<table>{lines}</table>{table}"
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,8 @@ class AboutTopology(Result):
 
 
 # They are fields so that pandas finds them, but they are worked out only when asked for.
-AboutTopology.key = property(lambda self: self.topology.key)  # type: ignore[assignment,misc]
-AboutTopology.newick = property(lambda self: self.topology.newick)  # type: ignore[assignment,misc]
+AboutTopology.key = property(lambda self: self.topology.key)  # type: ignore[assignment]
+AboutTopology.newick = property(lambda self: self.topology.newick)  # type: ignore[assignment]
 
 
 class _Tabular:

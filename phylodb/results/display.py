@@ -51,10 +51,11 @@ def _readable(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def html_cell(value: object) -> str:
+def html_cell(value: object, is_column: bool = True) -> str:
     """The classes keep a notebook from reading users' text as TeX."""
     text = escape(_brief(value, _readable))
-    return f'<td class="tex2jax_ignore mathjax_ignore">{text}</td>'
+    style = "" if is_column and isinstance(value, int | float) else ' style="text-align:left"'
+    return f'<td class="tex2jax_ignore mathjax_ignore"{style}>{text}</td>'
 
 
 def html_table(table: Rows) -> str:

@@ -30,8 +30,8 @@ digits will do) or an accession. A file goes before a collection, key or accessi
 | a collection | all its samples | its most frequent topology, with mean lengths and gammas |
 | either, with `--nth N` | the Nth, counting from 1, burn-in included | the same |
 
-Where two networks are wanted, two `--nth` go with them in order, and one goes with whichever holds
-several. `--top`, `-k` and `--limit` are one flag.
+Where several networks are wanted singly, as many `--nth` go with them in order, and one goes with
+whichever holds several. `--top`, `-k` and `--limit` are one flag.
 
 ## Output
 

@@ -12,6 +12,7 @@ import pytest
 import phylodb
 from phylodb.cli.conventions import ONE_NETWORK, Command
 from phylodb.cli.guard import is_written
+from phylodb.formats.saving import kind_of
 from tests.interface import commands
 
 COMMANDS = {path[8:]: c for path, c in commands() if not hasattr(c, "commands")}
@@ -78,7 +79,7 @@ def test_every_command_follows_the_conventions():
         assert "--tsv" not in flags or "-o" in flags, name
         assert len(flags & {"--top", "-k", "--limit"}) in (0, 3), name
         for p in command.params:
-            if p.metavar in {*ONE_NETWORK, "NETWORKS..."} and not p.multiple:
+            if p.metavar in {*ONE_NETWORK, "NETWORKS..."}:
                 assert "--nth" in flags, name
             says_so = re.search(r"^(Also )?(write|draw|save)\b|to write", p.help or "", re.I)
             if says_so and p.metavar in ("FILE", "FOLDER", "PATH"):
@@ -116,9 +117,9 @@ def test_every_command_replaces_its_own_output(run):
         for form in "", *sorted(flags & {"--json", "--tsv", "--phylip"}):
             line = f"{name} {LINES[name]} {form}"
             printed = run(line).out
-            for _ in range(2):
-                written = run(f"{line} -o out.txt").out or Path("out.txt").read_text()
-            assert written == printed, line
+            assert (run(f"{line} -o out.txt").out or Path("out.txt").read_text()) == printed, line
+            if kind_of(Path("out.txt")) != "other":
+                run(f"{line} -o out.txt")
             Path("out.txt").unlink()
 
 
@@ -139,7 +140,7 @@ def test_other_inputs_and_dumps_are_kept(run):
     run("db dump backup")
     assert "holds a dump" in run("export stored -o backup", code=2).err
     with pytest.raises(phylodb.UsageError, match="holds networks"):
-        phylodb.report("run.nwk", "run.nwk", top=1)
+        phylodb.draw_network(FIRST).save("run.nwk", "text")
 
 
 def test_the_name_of_the_output_chooses_its_form(run):
@@ -186,6 +187,7 @@ def test_nth_chooses_wherever_one_network_is_wanted(run):
     assert run("convert stored --nth 3 --nth 2").out == run(f"convert '{THIRD}' '{SECOND}'").out
     onto = run("support stored --onto run.nwk --nth 2").out
     assert onto == run(f"support stored --onto '{SECOND}'").out
+    assert run("list stored --displays run.nwk --nth 3 --json").json["samples"] == 1
     added = run("archive add run.nwk --nth 2 --title Second --json").json
     assert added["key"] == phylodb.topology(SECOND).key
     assert "for no network" in run("support stored --nth 2", code=2).err
@@ -237,7 +239,7 @@ def test_the_progress_bar_counts_each_sample_once(run, monkeypatch):
     for module in "posterior", "collections":
         monkeypatch.setattr(f"phylodb.cli.{module}.progress", lambda _: nullcontext(steps.append))
     lines = ["dedupe", "summary -o out.nwk", "support", "parameters", "diagnose", "consensus"]
-    for line in [f"{line} run.nwk" for line in lines]:
+    for line in [f"{line} {source}" for line in lines for source in ("run.nwk", "stored")]:
         steps.clear()
         run(f"{line} --burnin 25%")
         assert sum(steps) == 4, line

@@ -191,7 +191,7 @@ def test_the_command_chooses_among_the_networks_of_a_file(cli):
     assert pair.out == cli("draw", texts[2], texts[0]).out
     assert "3 networks; choose one, as with --nth 1" in cli("draw", "-", stdin=file, code=1).err
     assert "too few for --nth 4" in cli("draw", "-", "--nth", "4", stdin=file, code=1).err
-    assert "at most two" in cli("draw", *texts[:2], "--nth", "1", "--nth", "1", code=2).err
+    assert "for 2 networks" in cli("draw", *texts[:2], *["--nth", "1"] * 3, code=2).err
 
 
 def test_the_order_of_writing_does_not_show():
