@@ -33,7 +33,6 @@ void derive(const Topology& topology, View view) {
     stored_mu(topology, view, limits);
     std::vector<Token> tokens;
     append_tokens(topology, view == View::rooted ? Multiset::mu : Multiset::edge_mu, tokens);
-    nested_hash(topology);
 }
 
 // The same graph, with its edges listed backwards, has the same shape.

@@ -117,9 +117,6 @@ def traits(view: _View, shapes: Iterable[bytes], /) -> list[tuple[int, int, int]
     """The fields of a `Classification`."""
 
 def stored_mus(view: _View, shapes: Iterable[bytes], /) -> list[bytes]: ...
-def nested_hashes(shapes: Iterable[bytes], /) -> list[int]:
-    """Unsigned 64-bit hashes of the multisets of nested labels."""
-
 def tokens(metric: str, shapes: Iterable[bytes], /) -> tuple[bytes, bytes]:
     """Each token's owner (int64), and the tokens (uint64)."""
 

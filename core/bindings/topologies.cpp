@@ -80,13 +80,6 @@ nb::object stored_mus(nb::handle view_name, nb::handle shapes) {
     return map_topologies(shapes, host, mu_of, to_bytes);
 }
 
-nb::object nested_hashes(nb::handle shapes) {
-    return map_topologies(
-        shapes, current_host(),
-        [](const Topology& topology, Index) { return nested_hash(topology); },
-        [](Token hash) { return nb::int_(hash); });
-}
-
 nb::object tokens(nb::handle metric, nb::handle shapes) {
     const Multiset multiset = multiset_from(metric);
     std::vector<Token> values;
@@ -118,7 +111,6 @@ void bind_topologies(nb::module_& module) {
     module.def("hybrid_counts", hybrid_counts);
     module.def("traits", traits);
     module.def("stored_mus", stored_mus);
-    module.def("nested_hashes", nested_hashes);
     module.def("tokens", tokens);
 }
 

@@ -60,10 +60,4 @@ void append_tokens(const Topology& topology, Multiset multiset, std::vector<Toke
     }
 }
 
-Token nested_hash(const Topology& topology) {
-    Token sum = 0;
-    for (Token label : node_tokens(topology, Multiset::nested)) sum += splitmix64(label);
-    return sum;
-}
-
 }  // namespace phylodb

@@ -4,8 +4,7 @@
 // different tokens, so a distance between tokens can only understate the true one. μ is linear:
 // a node's token is the sum of its children's, modulo 2^64.
 //
-// Tokens are stored, in the search index and the nested-label hash. Changing them needs a
-// migration.
+// Tokens are stored, in the search index. Changing them needs a migration.
 #pragma once
 
 #include "topology.hpp"
@@ -51,8 +50,5 @@ constexpr Token splitmix64(Token value) {
 
 // Needs the topology's `parents`.
 void append_tokens(const Topology& topology, Multiset multiset, std::vector<Token>& tokens);
-
-// A hash of the multiset of nested labels.
-Token nested_hash(const Topology& topology);
 
 }  // namespace phylodb

@@ -44,8 +44,8 @@ class Checks(NamedTuple):
         """The places of the shapes for which all hold."""
         places: Sequence[int] = range(len(shapes))
         undecided: set[int] = set()
-        for query in (*(query for _, query in self.clades), *self.patterns):
-            answers = query.answers([shapes[place] for place in places])
+        for ask in [q.answers for _, q in self.clades] + [q.answers for q in self.patterns]:
+            answers = ask([shapes[place] for place in places])
             if _BEYOND_BUDGET in answers:
                 undecided.update(p for p, answer in zip(places, answers) if answer > _YES)
             places = [place for place, answer in zip(places, answers) if answer]
@@ -71,8 +71,8 @@ class Structure(NamedTuple):
 
     @property
     def taxa(self) -> frozenset[str]:
-        named = (*self.clades, *(each.topology for each in self.subnetworks))
-        return frozenset(name for each in named for name in each.taxa)
+        of_networks = (each.topology.taxa for each in self.subnetworks)
+        return frozenset[str]().union(*(clade.taxa for clade in self.clades), *of_networks)
 
     @property
     def least_hybrids(self) -> int:

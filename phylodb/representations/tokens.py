@@ -4,7 +4,7 @@ Equal elements of topologies on the same taxa get equal tokens. Unequal ones nea
 different tokens, so a distance between tokens can only understate the true one. μ is linear:
 a node's token is the sum of its children's, modulo 2^64.
 
-Tokens are stored, in the search index and the nested-label hash. Changing them needs a migration.
+Tokens are stored, in the search index. Changing them needs a migration.
 """
 
 from collections.abc import Iterable

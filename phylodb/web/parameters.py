@@ -22,9 +22,9 @@ NetworkText = Annotated[
         examples=["((a,(b)#H1),(#H1,c));"],
     ),
 ]
-Networks = Annotated[list[NetworkText], Field(max_length=5, default_factory=list)]
+Networks = Annotated[list[NetworkText], Field(max_length=5)]
 # Names joined by commas, or a list of names.
-Clades = Annotated[list[str | list[Words]], Field(max_length=20, default_factory=list)]
+Clades = Annotated[list[str | list[Words]], Field(max_length=20)]
 Burnin = Annotated[
     str | None, Field(default=None, max_length=20, description="A count, or a share such as 25%.")
 ]
@@ -82,10 +82,16 @@ class Identity(Parameters):
 
 
 class Structure(Parameters):
-    clades: Clades = Field(description="Some node has exactly these taxa below it.")
-    hybrid_clades: Clades = Field(description="Some hybrid has exactly these taxa below it.")
-    induces: Networks = Field(description="Restricted to its taxa, a topology is this network.")
-    displays: Networks = Field(description="The same, once some hybrid edges are deleted.")
+    clades: Clades = Field(default=[], description="Some node has exactly these taxa below it.")
+    hybrid_clades: Clades = Field(
+        default=[], description="Some hybrid has exactly these taxa below it."
+    )
+    induces: Networks = Field(
+        default=[], description="Restricted to its taxa, a topology is this network."
+    )
+    displays: Networks = Field(
+        default=[], description="The same, once some hybrid edges are deleted."
+    )
 
     @field_validator("clades", "hybrid_clades", "induces", "displays", mode="before")
     @classmethod

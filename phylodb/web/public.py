@@ -68,7 +68,8 @@ class ArchiveOnly:
 
     def near(self, network: Network | Topology, k: int | None, **options: Any) -> NearResult:
         _refuse_collection(options)
-        found = self._database.near(network, k, **options | {"archive": True})
+        options["archive"] = True
+        found = self._database.near(network, k, **options)
         results = [
             replace(each, neighbours=[replace(n, occurrences=[]) for n in each.neighbours])
             for each in found.results
@@ -77,7 +78,8 @@ class ArchiveOnly:
 
     def topologies(self, **options: Any) -> ListResult:
         _refuse_collection(options)
-        found = self._database.topologies(**options | {"archive": True})
+        options["archive"] = True
+        found = self._database.topologies(**options)
         return replace(found, topologies=[replace(t, occurrences=[]) for t in found.topologies])
 
 

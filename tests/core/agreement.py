@@ -3,7 +3,6 @@
 from itertools import product
 from math import isnan
 
-from phylodb import _core
 from phylodb.errors import ParseError
 from phylodb.formats.newick.parser import parse_newick
 from phylodb.network.classes import classify
@@ -70,7 +69,6 @@ def check_derived(each):
         if metric.startswith("edge") == (each.view == "semidirected"):
             found = sorted(tokens_of(metric, [each.shape]).values.tolist())
             assert found == tokens.tokens(each, metric), (metric, each.canonical_text)
-    assert _core.nested_hashes([each.shape]) == [tokens.nested_hash(each)]
 
 
 def _outcome(parse, text):

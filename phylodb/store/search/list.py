@@ -175,8 +175,9 @@ def _counts(snapshot: Snapshot, options: ListOptions, selection: chains.Selectio
         parts = [kept_counts(connection, number, view, n, selection.thin) for number, n in kept]
         ids, samples, weights = map(np.concatenate, zip((nothing, nothing, nothing), *parts))
         size = int(ids.max(initial=0)) + 2
-        by_id = np.bincount(ids, samples, size).astype(np.int64), np.bincount(ids, weights, size)
-        return _Counts(*by_id, int(samples.sum()), float(weights.sum()))
+        by_id = np.bincount(ids, samples, size).astype(np.int64)
+        weight_by_id = np.bincount(ids, weights, size).astype(np.float64, copy=False)
+        return _Counts(by_id, weight_by_id, int(samples.sum()), float(weights.sum()))
 
     kept = snapshot.remembered(("starts", options.scope, selection), starts)
     name = "counts", view, kept, selection.thin

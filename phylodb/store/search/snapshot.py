@@ -156,9 +156,9 @@ class Snapshot:
                     (columns, None if inside.all() else inside.tobytes())
                 )
         ends = bulk.array(indexed), bulk.array(indexed.values())
-        for number, *row in bulk.probe(connection, _TAILS, *ends, view, view):
-            if row[0] in members:
-                stocks[number].tail.append(Unindexed(*row))
+        for row in bulk.probe(connection, _TAILS, *ends, view, view):
+            if row[1] in members:
+                stocks[row[0]].tail.append(Unindexed(*row[1:]))
         return stocks
 
     def _members(self, scope: Scope) -> Members:

@@ -46,7 +46,3 @@ def tokens(topology, metric):
                     own + (LEAVING_ROOT if extended and parent in root_of else HYBRID_EDGE)
                 )
     return sorted(token % WRAP for token in found)
-
-
-def nested_hash(topology):
-    return sum(map(splitmix64, node_tokens(topology, "nested"))) % WRAP

@@ -35,7 +35,7 @@ FILTERS = [
     {"hybrids": 1, "level": 1, "classes": ["binary"]},
     {"taxa": ["t4"], "clades": [{"t1", "t2"}]},
     {"hybrid_clades": [{"t3"}]},
-    {"clades": [{"t1", "t2", "t3"}], "displays": ["((t1,t3),t2);"]},
+    {"clades": [{"t1", "t3"}], "displays": ["((t1,t3),t2);"]},
     {"induces": ["((t1,(t2)#H1),#H1);"]},
     {"displays": ["((t1,t2),(t3,t4));", "((t1,t2),t3);"]},
 ]
@@ -134,6 +134,7 @@ def check_samples(result, view, number):
     assert sum(each.frequency for each in result.topologies) == pytest.approx(result.frequency)
 
 
+@pytest.mark.filterwarnings("ignore:.*different sets of taxa")
 @pytest.mark.parametrize("path", PATHS)
 def test_every_path_through_the_database(db, monkeypatch, path):
     for change in PATHS[path]:
