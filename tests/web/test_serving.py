@@ -9,7 +9,7 @@ import httpx
 import psutil
 import pytest
 
-from phylodb.web import cache
+from phylodb.web import cache, warming
 from phylodb.web.app import create_app
 from tests.web.conftest import QUERY, serving
 
@@ -103,6 +103,16 @@ def test_answers_are_kept_until_the_database_changes(db, monkeypatch):
     changed = visitor.get("/entries/PN1", headers={"If-None-Match": tag})
     assert (changed.status_code, changed.headers["cache-control"]) == (200, "no-cache")
     assert "Second · Named" in changed.text
+
+
+def test_a_large_collection_is_ready_before_the_first_visitor(db, monkeypatch):
+    db.import_files([QUERY], "run")
+    monkeypatch.setattr(warming, "_TOPOLOGIES_WORTH_IT", 1)
+    app = create_app(db)
+    warming.warm_up(app.state.repository)
+    for analysis in ("summary", "consensus"):
+        monkeypatch.setattr(db, analysis, None)
+    assert Visitor(app).get("/collections/run").status_code == 200
 
 
 def test_another_worker_serves_and_ends_with_the_first(filled, tmp_path):
