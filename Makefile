@@ -7,14 +7,20 @@ SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GL
 
 .PHONY: demo test lint format sanitize fuzz docs bench clean
 
-demo: $(VENV)/.installed ## Import a simulated posterior into a scratch database, and query it
+demo: $(VENV)/.installed ## Draw the consensus of a simulated posterior, then store it and search it
 	@set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	phylodb="$$(cd $(BIN) && pwd)/phylodb"; figure="$$PWD/build/demo.pdf"; cd "$$scratch"; \
 	export PHYLODB_DB="$$scratch/db"; \
-	run() { printf '\n$$ phylodb %s\n' "$$*"; "$(BIN)/phylodb" "$$@"; }; \
-	run import examples/posterior-chain1.trees examples/posterior-chain2.trees --collection demo; \
-	run summary demo --burnin 10%; \
-	run find examples/query.nwk; \
-	run near examples/query.nwk -k 5
+	run() { printf '\n$$ phylodb %s\n' "$$*"; "$$phylodb" "$$@"; }; \
+	run example; \
+	run consensus run1.trees run2.trees --burnin 25% -o consensus.nex \
+		--figure "$$figure" --italic --time-axis --width 85mm --legend; \
+	run import run1.trees run2.trees --collection demo --burnin 25%; \
+	run summary demo --top 2; \
+	run list demo --hybrid-clade Avis_cinerea --top 1; \
+	run find consensus.nex; \
+	run near consensus.nex -k 3; \
+	printf '\nThe figure is in %s\n' "$$figure"
 
 test: $(VENV)/.installed-dev ## Run the tests; ARGS goes to pytest
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)

@@ -54,6 +54,28 @@ def test_shell_examples_use_commands_and_options_that_exist(page):
             assert_parses(arguments)
 
 
+def test_the_tutorial_runs_as_printed(cli, tmp_path, new_db_url, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PHYLODB_DB", new_db_url())
+    monkeypatch.setenv("COLUMNS", "100")
+    page, checker = "docs/tutorial.md", doctest.OutputChecker()
+    shown = {block.start(): block[1] for block in blocks(page, "text")}
+    for block in blocks(page, "sh"):
+        printed = "".join(cli(*arguments).out for arguments in command_lines(block[1]))
+        expected = shown.pop(block.end() + len("\n\n"), "...")
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert checker.check_output(expected, printed, flags), printed
+    assert not shown
+    assert (tmp_path / "fig2.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "site/entries/AV000001.1/index.html").exists()
+
+
+def test_the_example_replaces_no_other_file(cli, tmp_path):
+    (tmp_path / "run2.trees").write_text("(a,b);")
+    assert "run2.trees is there already" in cli("example", tmp_path, code=2).err
+    assert [path.read_text() for path in tmp_path.glob("run*")] == ["(a,b);"]
+
+
 def links(page):
     """Each as the path that it leads to, and the heading there or ""."""
     prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page], flags=re.DOTALL)
