@@ -95,7 +95,8 @@ class _Tabular:
 
     def __repr__(self: Any) -> str:
         rest = [f"... and {len(self) - 3:,} more"] if len(self) > 3 else []
-        return f"[{', '.join([*map(repr, self[:3]), *rest])}]"
+        text = ", ".join([*map(repr, self[:3]), *rest])
+        return f"[{text}]" if isinstance(self, list) else f"({text}{',' * (len(self) == 1)})"
 
     def _repr_html_(self: Any) -> str:
         return html_table(Rows(map(row_of, self), len(self)))

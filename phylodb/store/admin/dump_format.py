@@ -16,6 +16,7 @@ from io import BufferedReader
 from typing import IO, Any
 
 from phylodb.errors import DatabaseError, TooNewError
+from phylodb.results import Result
 from phylodb.version import __version__
 
 FORMAT, VERSION = "phylodb-dump", 2
@@ -31,7 +32,7 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 @dataclass(frozen=True)
-class DumpContents:
+class DumpContents(Result):
     """What a dump holds, and when it was taken."""
 
     file: str
