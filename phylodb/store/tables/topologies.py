@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from hashlib import sha256
 from itertools import count, repeat
+from mmap import mmap
 from struct import Struct
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 
 _SHAPE_BYTES_KEPT = 20_000_000
+_MARKS = 2**24
 # In binary COPY's form: the count of columns, then each with its length, up to that of the view.
 _ROW = Struct(">h iq i16s iq ii ii ii ii i")
 
@@ -99,6 +101,9 @@ class TopologyWriter:
         self._numbered = self._shape_bytes = 0
         self._ids = array("q")
         self._taxon_sets: dict[tuple[str, ...], int] = {}
+        # On taxa new to the database, only a key that this writer has marked can be stored.
+        self._new_sets: set[tuple[str, ...]] = set()
+        self._marks = mmap(-1, _MARKS)
         self.groups: set[Group] = set()
         self.new_taxa: set[str] = set()
 
@@ -127,10 +132,13 @@ class TopologyWriter:
         if not rows:
             return []
         by_key = {row.key: row for row in rows}
-        ids: dict[str, int] = dict(bulk.fetch(self._connection, IDS_OF_KEYS, bulk.array(by_key)))
+        marks, new_sets = self._marks, self._new_sets
+        wanted = (k for k, r in by_key.items() if marks[hash(k) % _MARKS] or r.taxa not in new_sets)
+        ids: dict[str, int] = dict(bulk.fetch(self._connection, IDS_OF_KEYS, bulk.array(wanted)))
         by_group: defaultdict[tuple[tuple[str, ...], View], list[TopologyRow]] = defaultdict(list)
         for key, row in by_key.items():
             if key not in ids:
+                marks[hash(key) % _MARKS] = 1
                 by_group[row.taxa, row.view].append(row)
         # A group's ids come in runs, which the search index stores compactly.
         packed: list[bytes] = []
@@ -150,6 +158,7 @@ class TopologyWriter:
             statement = insert(schema.taxon_set).values(digest=taxa_digest(taxa), taxa=taxa)
             number = self._connection.execute(statement.returning(schema.taxon_set.c.id)).one()[0]
             self.new_taxa.update(taxa)
+            self._new_sets.add(taxa)
         self._taxon_sets[taxa] = number
         return number
 
