@@ -120,6 +120,6 @@ def test_work_goes_on(released, tmp_path):
 
 def test_the_data_is_as_the_release_wrote_it():
     digests = {
-        path.name: sha256(path.read_bytes()).hexdigest()[:16] for path in FOLDER.glob("*.gz")
+        path.name: sha256(path.read_bytes()).hexdigest()[:16] for path in FOLDER.glob("*.?z")
     }
     assert digests.items() >= DIGESTS.items()

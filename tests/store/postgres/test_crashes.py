@@ -126,8 +126,8 @@ class TestServerFailures:
         def with_small_files():
             resource.setrlimit(resource.RLIMIT_FSIZE, (WAL_FILE_BYTES, WAL_FILE_BYTES))
 
-        large, noise = tmp_path / "large.nwk", random.Random(0).randbytes(50_000).hex()
-        large.write_text(f"((a,b)[{noise}],c);\n" * 200)
+        large, noise = tmp_path / "large.nwk", random.Random(0).randbytes
+        large.write_text("".join(f"((a,b)[{noise(100_000).hex()}],c);\n" for _ in range(200)))
         before = with_earlier_data(db)
         db.close()
         # The server that this command starts inherits its limit.
