@@ -175,8 +175,10 @@ MOST_TAXA_IN_KEY: int
 NOT_NORMAL: int
 HAS_BUBBLES: int
 
-def index_part(view: _View, part: str, shapes: list[bytes], /) -> tuple[bytes, bytes]:
-    """The head and the body of the posting lists of a metric, or of another of `pages.PARTS`."""
+def index_parts(
+    view: _View, parts: Iterable[str], shapes: list[bytes], /
+) -> list[tuple[bytes, bytes]]:
+    """The head and the body of the posting lists of each of `pages.PARTS`."""
 
 def multiset_keys(metric: str, shape: bytes, /) -> bytes:
     """The keys (uint64) under which the index lists the elements of this multiset."""

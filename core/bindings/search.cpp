@@ -37,21 +37,28 @@ CladeKind clade_kind(View view, bool of_hybrid) {
     return view == View::rooted ? CladeKind::cluster : CladeKind::split;
 }
 
-nb::object index_part(nb::handle view_name, nb::handle name, const nb::list& shapes) {
-    if (shapes.size() == 0) throw nb::value_error("a segment needs members");
-    const View view = view_from(view_name);
+IndexPart part_from(View view, nb::handle name) {
     const Text named = nb::cast<const char*>(name);
-    PartWriter writer(named == "irregular"       ? IndexPart(Irregularities{view})
-                      : named == "clades"        ? clade_kind(view, false)
-                      : named == "hybrid-clades" ? clade_kind(view, true)
-                                                 : IndexPart(multiset_from(name)));
+    if (named == "irregular") return Irregularities{view};
+    if (named == "clades" || named == "hybrid-clades") return clade_kind(view, named != "clades");
+    return multiset_from(name);
+}
+
+nb::object index_parts(nb::handle view, nb::handle names, const nb::list& shapes) {
+    if (shapes.size() == 0) throw nb::value_error("a segment needs members");
+    std::vector<PartWriter> writers;
+    for (nb::handle name : names) writers.emplace_back(part_from(view_from(view), name));
     const std::size_t last = shapes.size() - 1;
-    std::pair<std::string, std::string> part;
+    std::vector<std::pair<std::string, std::string>> parts;
     for_each_topology(Texts(shapes), current_host(), [&](const Topology& topology, Index place) {
-        writer.add(topology);
-        if (place == last) part = writer.finish();
+        for (PartWriter& writer : writers) {
+            writer.add(topology);
+            if (place == last) parts.push_back(writer.finish());
+        }
     });
-    return nb::make_tuple(to_bytes(part.first), to_bytes(part.second));
+    return to_list(parts, [](const auto& part) {
+        return nb::make_tuple(to_bytes(part.first), to_bytes(part.second));
+    });
 }
 
 nb::object multiset_keys(nb::handle metric, const nb::bytes& shape) {
@@ -205,7 +212,7 @@ void bind_search(nb::module_& module) {
     bind_posting_lists(module);
     bind_clade_query(module);
     bind_pattern_query(module);
-    module.def("index_part", index_part);
+    module.def("index_parts", index_parts);
     module.def("multiset_keys", multiset_keys);
     module.def("candidates", candidates);
     module.def("restricted", restricted);

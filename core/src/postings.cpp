@@ -8,6 +8,7 @@ namespace {
 enum Kind : std::uint8_t { one_member, some_members, all_members };
 
 constexpr std::size_t block_bytes = 384, term_bytes = most_term_bits / 8;
+constexpr std::size_t members_that_tell_the_size = 16'384;
 constexpr std::uint64_t position_mask = (std::uint64_t{1} << position_bits) - 1;
 
 void append_fixed(std::string& to, std::uint64_t number, std::size_t bytes) {
@@ -19,8 +20,13 @@ void append_varint(std::string& to, std::uint64_t number) {
     to += static_cast<char>(number);
 }
 
+[[noreturn, gnu::noinline]] void refuse() {
+    throw std::invalid_argument("these bytes are not posting lists");
+}
+
+// With the throw out of line, the readers below are small enough to be inlined.
 void require(bool holds) {
-    if (!holds) throw std::invalid_argument("these bytes are not posting lists");
+    if (!holds) refuse();
 }
 
 struct Reader {
@@ -106,6 +112,9 @@ void subtract_at(Reader list, Index members, std::int16_t step, std::int16_t* sc
 void PostingsWriter::add_member(const std::vector<Key>& keys) {
     const std::uint64_t position = sizes_.size();
     if (position > position_mask) throw std::invalid_argument("a segment has too many members");
+    // Growing by doubling would copy a large segment's entries, and touch twice their memory.
+    if (position == members_that_tell_the_size)
+        entries_.reserve(entries_.size() / position * (position_mask + 1) * 9 / 8);
     for (Key key : keys) entries_.push_back((key & ~position_mask) | position);
     sizes_.push_back(static_cast<std::uint16_t>(std::min(count_of(keys), most_size)));
 }
@@ -163,6 +172,7 @@ std::pair<std::string, std::string> PostingsWriter::finish(unsigned term_bits, b
         if (kind == some_members) append_varint(body, list.size());
         body += list;
     }
+    entries_ = std::vector<std::uint64_t>();
     std::string head;
     append_fixed(head, term_bits, 1);
     for (std::size_t number : {sizes_.size(), body.size(), blocks.size() / (term_bytes + 4)})
@@ -227,6 +237,8 @@ void PostingLists::supply(std::size_t start, Text part) {
 }
 
 bool PostingLists::subtract(Key key, std::int16_t step, std::int16_t* scores) const {
+    const auto common = std::lower_bound(common_terms_.begin(), common_terms_.end(), key >> shift_);
+    if (common != common_terms_.end() && *common == key >> shift_) return true;
     const Index block = block_of(key);
     if (block == none) return false;
     require(is_supplied_[block]);
@@ -245,6 +257,7 @@ bool PostingLists::subtract(Key key, std::int16_t step, std::int16_t* scores) co
         } else {
             subtract_at({list}, members_, step, scores);
         }
+        if (kind == all_members) common_terms_.insert(common, term);
         return kind == all_members;
     }
     return false;

@@ -67,6 +67,8 @@ class PostingLists {
     Indices offsets_;
     std::vector<std::int16_t> sizes_;
     std::vector<bool> is_supplied_;
+    // Terms found to be in all members, ascending: the leaves, which every query asks for again.
+    mutable std::vector<Key> common_terms_;
     // Not cleared, so that what is never supplied takes no memory.
     std::unique_ptr<char[]> body_;  // NOLINT(*-avoid-c-arrays)
 };

@@ -324,7 +324,8 @@ def _show_list(result: "ListResult | MatchingSamples", json: bool, tsv: bool) ->
         heading = f"{len(result.topologies):,} of {heading}; --limit and --offset show others"
     if result.frequency is not None:
         share = f"{result.samples:,} of {counted(result.kept or 0, 'sample')}"
-        heading = f"Frequency {result.frequency:.4g}: {share}. {heading}"
+        if not json:
+            (notice if tsv else print_line)(f"Frequency {result.frequency:.4g}: {share}.")
     cells: dict[str, Callable[[Any], object]] = {
         "key": lambda t: t.key,
         "taxa": lambda t: len(t.taxa),

@@ -42,8 +42,8 @@ def pages_of(segment: Segment) -> list[Page]:
     ids, *columns, shapes = map(list, zip(*segment.members))
     pages = [(COLUMNS, IDS, _id_runs(np.array(ids)))]
     pages += [(COLUMNS, slot, _packed(np.array(c))) for slot, c in enumerate(columns, KEY_PREFIXES)]
-    for name, part in PARTS[segment.view].items():
-        head, body = _core.index_part(segment.view, name, shapes)
+    parts = PARTS[segment.view]
+    for part, (head, body) in zip(parts.values(), _core.index_parts(segment.view, parts, shapes)):
         pages += [(part, HEAD, head), (part, BODY, body)]
     return pages
 

@@ -18,7 +18,7 @@ from phylodb.store.search.measure import Measure
 from phylodb.store.search.selection import Rows, Selection, passing
 
 # Beyond those that are wanted: most searches then end after one round of candidates.
-SPARE_CANDIDATES = 3
+SPARE_CANDIDATES = 2
 _GROWTH = 8
 _ROWS_WORTH_A_WORKER = 1_000
 _ROUNDING = 0.01

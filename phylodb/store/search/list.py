@@ -95,8 +95,9 @@ class _Counts(NamedTuple):
 
 def listing(snapshot: Snapshot, options: ListOptions, workers: Workers) -> ListResult:
     view, everything = options.scope.view, chains.Selection(0)
-    # The burn-in that a collection states changes its frequencies, but not what is listed.
+    # Without a structure, the burn-in that a collection states leaves all its topologies listed.
     is_chosen = options.selection != chains.Selection()
+    is_chosen |= options.collection is not None and bool(options.wanted.structure)
     counts = _counts(snapshot, options, options.selection if is_chosen else everything)
     ids, prefixes = _matching(snapshot, options, workers)
     if not len(ids):

@@ -21,10 +21,14 @@ def test_a_file_and_its_collection_give_one_probability(cli, run):
         assert (found["total"], found["samples"], found["frequency"]) == (1, 3, 0.75)
         assert found["topologies"][0]["key"] == phylodb.topology(HYBRID).key
         table = cli("list", source, "--burnin", "50%", "--clade", "c,d").out
-        assert table.startswith("Frequency 0.3333: 1 of 3 samples. 1 rooted topology")
+        assert table.startswith("Frequency 0.3333: 1 of 3 samples.\n1 rooted topology")
 
 
-def test_a_stated_burnin_changes_frequencies_but_not_the_list(cli, run):
+def test_a_stated_burnin_changes_frequencies_but_not_the_plain_list(cli, run):
+    cli("import", run, "-c", "late", "--burnin", 2)
+    assert cli("list", "late", "--json").json["total"] == 3
+    assert cli("list", "late", "--clade", "a,c", "--json").json["total"] == 0
+    cli("collections", "delete", "late", "--yes")
     found = cli("list", "run", "--clade", "a,c", "--json").json
     assert (found["total"], found["samples"], found["kept"]) == (1, 1, 5)
     assert found["topologies"][0]["occurrences"] == [{"collection": "run", "count": 2}]
