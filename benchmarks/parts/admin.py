@@ -7,7 +7,7 @@ from benchmarks.tables import Row, duration, mebibytes
 
 
 def run(setting: Setting) -> Iterator[Row]:
-    for size in (100_000, 1_000_000):
+    for size in (20_000, 200_000):
         stored = setting.stored(setting.posterior(size))
         dump, copy = setting.scratch / f"{size}.dump", setting.empty_database()
         for command, arguments, database in (

@@ -12,15 +12,11 @@ def run(setting: Setting) -> Iterator[Row]:
     usage = whole.usage
     parsing = peer.parse_seconds(whole.file, setting.scaled(5_000)) * whole.samples
     work = f"`import`, {whole.samples:,} networks of {whole.distinct:,} topologies"
-    released = setting.release.stored(tenth.file)
-    if released.distinct != tenth.distinct:
+    released = setting.release.stored(whole.file)
+    if released.distinct != whole.distinct:
         raise RuntimeError("the release stored other topologies")
-    # The release would take minutes. Its start-up is counted once, and its indexes stay small.
-    start = setting.release.phylodb("collections", "list", database=released.database).seconds
-    scaled = start + (released.usage.seconds - start) * whole.samples / tenth.samples
-    yield faster(work, usage.seconds, "the release, scaled from a tenth", scaled)
+    yield faster(work, usage.seconds, "the release", released.usage.seconds)
     yield faster("the same", usage.seconds, "PhyloX only parsing", parsing)
-    yield faster("a tenth of it", tenth.usage.seconds, "the release", released.usage.seconds)
-    yield slower("the whole", usage.seconds, "a tenth of it", tenth.usage.seconds)
+    yield slower("the same", usage.seconds, "a tenth of it", tenth.usage.seconds)
     for name, size in (("phylodb", usage.memory), ("PostgreSQL", usage.server_memory)):
         yield Row(f"largest {name} process", mebibytes(size))

@@ -53,12 +53,12 @@ def run(setting: Setting) -> Iterator[Row]:
     yield Row(
         f"{CLIENTS} clients, {len(ours.times):,} requests",
         f"{ours.rate:,.0f} a second",
-        f"{theirs.rate:,.0f} a second: the first release",
+        f"{theirs.rate:,.0f} a second: the release",
         f"{ours.rate / theirs.rate:.1f}× as fast",
     )
     slowest = mean(ours.times[-ceil(len(ours.times) / 100) :])
     yield slower("the slowest 1% of them, on average", slowest, "the median", median(ours.times))
-    yield Row("failed requests", f"{ours.failed:,}", f"{theirs.failed:,}: the first release")
+    yield Row("failed requests", f"{ours.failed:,}", f"{theirs.failed:,}: the release")
 
 
 def _load(url: str, queries: list[str]) -> _Load:

@@ -89,7 +89,8 @@ class Many:
             else:
                 # One text at a time, the first fault is raised with its place.
                 networks = map(part.network, range(len(part.texts)))
-                topologies += next(identified) or [given_topology(n, view, form) for n in networks]
+                found = next(identified)
+                topologies += found or [given_topology(each, view, form) for each in networks]
         return topologies
 
 

@@ -45,12 +45,12 @@ def simplified(network: Network, simplification: Simplification) -> Network:
     origins, edges, defining = _core.simplify(
         network.names, tuple(network.edges), dict(network.defining), simplification
     )
-    tags = network.tags
+    kept = {node: old for node, old in enumerate(origins) if old is not None}
     return Network(
         tuple("" if origin is None else network.names[origin] for origin in origins),
         tuple(map(Edge._make, edges)),
         network.view,
-        tags={node: tags[old] for node, old in enumerate(origins) if old in tags},
+        tags={node: network.tags[old] for node, old in kept.items() if old in network.tags},
         defining=defining,
     )
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Unpack, cast
 
 from phylodb.errors import require_choice
 from phylodb.formats.simplify_options import SimplifyOptions, require_options
@@ -76,8 +76,8 @@ class Analyses(Transactions):
         forms: SampleOptions = {"pop_bubbles": pop_bubbles, "as_written": as_written}
         options: SampleOptions = {"burnin": burnin, "thin": thin, "view": view, **forms}
         require_options(simplifying, SimplifyOptions)
-        options.update(simplifying)
-        return dedupe(self.source(name), credible=credible, mixed_taxa=mixed_taxa, **options)
+        chosen = cast("SampleOptions", {**options, **simplifying})
+        return dedupe(self.source(name), credible=credible, mixed_taxa=mixed_taxa, **chosen)
 
     @spelt_out
     def support(

@@ -47,8 +47,9 @@ class LabelPlacer:
         beside = _beside(route, size)
         beside = beside[self._is_free(beside[:, 1], size)]
         # Beyond another line, a label would be taken for that line's.
-        free = beside[crossings(beside, _near(self._lines, beside)) == 0, 1] if len(beside) else ()
-        placed = Placed(complex(free[0])) if len(free) else self._nearby(route, size)
+        if len(beside):
+            beside = beside[crossings(beside, _near(self._lines, beside)) == 0]
+        placed = Placed(complex(beside[0, 1])) if len(beside) else self._nearby(route, size)
         if placed is None:
             return None
         corners = placed.centre + np.array([-size, size.conjugate(), size, -size.conjugate()]) / 2

@@ -102,12 +102,12 @@ def _stale(connection: Connection, row: Row) -> Iterator[str]:
 def _gaps(connection: Connection) -> Iterator[str]:
     """Each prefix's entries, their versions and other changes are numbered from 1 without a gap."""
     series: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for prefix, number, version in connection.execute(select(*entry_version.primary_key)):
-        series[prefix][number].append(version)
+    for row in connection.execute(select(*entry_version.primary_key)):
+        series[row[0]][row[1]].append(row[2])
     missing = {
-        Accession(prefix, number)
-        for prefix, number in connection.execute(select(*entry_retraction.primary_key))
-        if number not in series[prefix]
+        Accession(*row)
+        for row in connection.execute(select(*entry_retraction.primary_key))
+        if row[1] not in series[row[0]]
     }
     for prefix, entries in series.items():
         missing.update(Accession(prefix, number) for number in _gap_starts(entries))

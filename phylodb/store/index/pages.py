@@ -20,7 +20,8 @@ KEY_PREFIX_DIGITS = 4
 COLUMNS = 0
 IDS, KEY_PREFIXES, HYBRIDS, LEVEL, CLASSES = range(5)
 # Each other part holds posting lists, in two slots.
-HEAD, BODY = 0, 1
+HEAD = 0
+BODY = 1
 _IN_BOTH_VIEWS = {"clades": 7, "hybrid-clades": 8, "irregular": 9}
 PARTS: dict[View, dict[str, int]] = {
     "rooted": {"mu": 1, "nested": 2, "mu-extended": 3, **_IN_BOTH_VIEWS},
