@@ -105,7 +105,7 @@ def _gaps(connection: Connection) -> Iterator[str]:
     for row in connection.execute(select(*entry_version.primary_key)):
         series[row[0]][row[1]].append(row[2])
     missing = {
-        Accession(*row)
+        Accession(row[0], row[1])
         for row in connection.execute(select(*entry_retraction.primary_key))
         if row[1] not in series[row[0]]
     }
