@@ -33,9 +33,9 @@ ROLE, DATABASE = "phylodb", "postgres"
 HEARTBEAT_SECONDS = 1
 
 _SOCKET_PREFIX, _SOCKET_FILE = "phylodb-", ".s.PGSQL.5432"
-_ORPHAN_SECONDS, _STRAGGLER_SECONDS = 120, 2
+_ORPHAN_SECONDS, _STRAGGLER_SECONDS, _STOPPING_SECONDS = 120, 2, 3
 # Of the state in pg_control, which follows 16 bytes of identifiers and versions.
-_IN_CRASH_RECOVERY = 4
+_SHUTTING_DOWN = 3
 # PostgreSQL needs these, and many tools leave them out of a copy.
 _EMPTY_FOLDERS = """
     pg_commit_ts pg_dynshmem pg_logical pg_logical/mappings pg_logical/snapshots pg_notify
@@ -224,8 +224,11 @@ class Supervisor:
         def stop_when_deserted() -> None:
             fcntl.flock(users_lock, fcntl.LOCK_EX)
             send(signal.SIGINT)
-            # Asked to stop while it recovers, PostgreSQL can hang. The next start recovers anyway.
-            while not _is_recovering():
+            # Asked to stop while it restarts after a crash, PostgreSQL can hang. Only its last
+            # checkpoint may take long. Nothing is lost by an abrupt stop: the next start recovers.
+            for _ in range(10 * _STOPPING_SECONDS):
+                while _is_writing_last_checkpoint():
+                    time.sleep(0.1)
                 time.sleep(0.1)
             send(signal.SIGQUIT)
 
@@ -250,9 +253,9 @@ def _ready_server() -> tuple[int, str] | None:
     return (int(lines[0]), lines[4]) if len(lines) > 7 and lines[7].strip() == "ready" else None
 
 
-def _is_recovering() -> bool:
+def _is_writing_last_checkpoint() -> bool:
     with suppress(OSError), open(os.path.join(DATA, "global", "pg_control"), "rb") as control:
-        return int.from_bytes(control.read(20)[16:], sys.byteorder) == _IN_CRASH_RECOVERY
+        return int.from_bytes(control.read(20)[16:], sys.byteorder) == _SHUTTING_DOWN
     return False
 
 

@@ -7,6 +7,7 @@ import resource
 import signal
 import sys
 
+import psutil
 import pytest
 
 import phylodb
@@ -121,6 +122,16 @@ class TestServerFailures:
         out, _ = finish(start(folder, "db", "verify"))
         assert out.startswith("No differences in 3 samples")
         assert_untouched_and_working(db, before, file)
+
+    def test_a_server_that_will_not_stop_is_stopped(self, db, folder):
+        before = with_earlier_data(db)
+        with db.reading() as connection:
+            stuck = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+        os.kill(stuck, signal.SIGSTOP)
+        db.close()
+        assert not psutil.pid_exists(stuck)
+        with phylodb.connect(folder) as reopened:
+            assert (stock.answers(reopened), reopened.status().topologies) == before
 
     def test_a_write_that_the_system_refuses(self, db, folder, file, tmp_path):
         def with_small_files():
