@@ -55,7 +55,7 @@ def add(
 
     Examples:
       phylodb archive add '((a,(b)#H1),(#H1,c));' --title "A hybrid origin of b"
-      phylodb archive add snaq.out --title Swordtails --author "Doe, J." --year 2016 --tag fish
+      phylodb archive add snaq.out --title Swordtails --author "Author, A." --year 2016 --tag fish
     """
     details = entry.details(author, year, doi, method, licence, tag, notes, meta)
     with open_database() as database:

@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 reading = typer.Typer()
 
 _SHOWN = ("title", "authors", "year", "doi", "method", "licence", "tags", "notes")
+_FORMAT_OF_END = {
+    ".bib": "bibtex",
+    ".csl.json": "csl-json",
+    ".ris": "ris",
+    ".datacite.json": "datacite",
+}
 _MEASURED = ("key", "view", "form", "taxa", "hybrids", "level", "classes", "newick")
 
 
@@ -70,9 +76,14 @@ def _fields(found: "Entry") -> Iterator[tuple[str, object]]:
 def cite(
     accession: entry.Accession,
     format: Annotated[
-        str,
-        typer.Option("--format", metavar="FORMAT", help="text, bibtex, csl-json, ris or datacite."),
-    ] = "text",
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="text, bibtex, csl-json, ris or datacite. Default: as the output's name ends "
+            "(.bib, .csl.json, .ris, .datacite.json), else text.",
+        ),
+    ] = None,
     json: options.Json = False,
     file: options.Output = None,
 ) -> None:
@@ -82,6 +93,8 @@ def cite(
       phylodb archive cite PN000001.2
       phylodb archive cite PN000001.2 --format bibtex
     """
+    named_so = (kind for end, kind in _FORMAT_OF_END.items() if str(file).lower().endswith(end))
+    format = format or next(named_so, "text")
     with open_database() as database:
         found = database.archive.show(accession)
         citation = database.archive.cite(found.versioned, format).removesuffix("\n")

@@ -8,7 +8,7 @@ import typer
 from phylodb.cli import entry_options as entry
 from phylodb.cli import options, output
 from phylodb.cli.options import open_database
-from phylodb.errors import warn
+from phylodb.errors import UsageError, warn
 
 sharing = typer.Typer()
 
@@ -79,7 +79,10 @@ def merge(
       phylodb archive merge plants.jsonl.gz
       phylodb archive merge old-archive.jsonl.gz --prefix OLD
     """
-    renaming = {old or "PN": new for old, _, new in (each.rpartition("=") for each in prefix or ())}
+    renaming: dict[str, str] = {}
+    for old, _, new in (each.upper().rpartition("=") for each in prefix or ()):
+        if renaming.setdefault(old or "PN", new) != new:
+            raise UsageError(f"--prefix gives the {old or 'PN'} entries two prefixes; keep one")
     with open_database() as database:
         merged = database.archive.merge(
             dump, prefix=renaming, dry_run=dry_run, curator=curator, reason=reason

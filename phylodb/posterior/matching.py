@@ -16,7 +16,7 @@ from phylodb.compare.filters import (
     page_of,
     several,
 )
-from phylodb.compare.structure import Checks, Taxa
+from phylodb.compare.structure import Checks, OtherNames, Taxa
 from phylodb.formats.reading import networks_from
 from phylodb.formats.taxon_lists import require_known
 from phylodb.keywords import spelt_out
@@ -90,8 +90,10 @@ def list_topologies(
         wanted = chosen_filter(filters, *patterns, view, tally.settings.form)
         kept = analysis_of(tally.count(mixed_taxa=True)).samples
         table = tally.topologies
-        require_known(wanted.structure.taxa, set[str]().union(*table.taxon_sets))
-        numbers = list(_matching(tally, wanted))
+        spelling = tally.source.spelling()
+        named = (spelling.get(name, name) for name in wanted.structure.taxa)
+        require_known(named, set[str]().union(*table.taxon_sets))
+        numbers = list(_matching(tally, wanted, {name: [own] for name, own in spelling.items()}))
     weights = pooled_weights(tally.chains, len(table))
     whole = fsum(weights)
     samples = {n: sum(chain.counts.get(n, 0) for chain in tally.chains) for n in numbers}
@@ -112,7 +114,7 @@ def _topologies(given: Networks, view: View) -> list[Topology]:
     return [topology_of(each, view) for like in several(given) for each in networks_from(like)]
 
 
-def _matching(tally: Tally, wanted: Filter) -> Iterator[int]:
+def _matching(tally: Tally, wanted: Filter, other_names: OtherNames) -> Iterator[int]:
     table = tally.topologies
     by_taxa: dict[Taxa, list[int]] = {}
     for number in range(len(table)):
@@ -126,6 +128,6 @@ def _matching(tally: Tally, wanted: Filter) -> Iterator[int]:
         return [numbers[place] for place in checks.passing(shapes)]
 
     for taxa, numbers in by_taxa.items():
-        if (checks := wanted.on(taxa, {})) is not None:
+        if (checks := wanted.on(taxa, other_names)) is not None:
             for start in range(0, len(numbers), _CHECKED_AT_ONCE):
                 yield from passing(checks, numbers[start : start + _CHECKED_AT_ONCE])

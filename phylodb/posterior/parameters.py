@@ -116,7 +116,8 @@ def _counts_by_key(tally: Tally) -> list[dict[str, int]]:
 def _key_prefix(topology: NetworkLike, tally: Tally) -> str:
     if key := key_in(topology):
         return key
-    return topology_of(network_from(topology), tally.settings.view, tally.settings.form).key
+    network = network_from(topology).renamed(tally.source.spelling())
+    return topology_of(network, tally.settings.view, tally.settings.form).key
 
 
 def _summarised(row: TopologyFrequency, measurements: Measurements) -> TopologyParameters:

@@ -108,6 +108,8 @@ def support(
     key = key_in(onto)
     network = None if onto is None or key else network_from(onto)
     with tallying(sources, options) as tally:
+        if network is not None:
+            network = network.renamed(tally.source.spelling())
         if clades == "major":
             use_normal_form(tally, options)
             return _major_support(tally, key, network)

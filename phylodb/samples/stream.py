@@ -43,6 +43,10 @@ class SampleSource:
     view: View
     form: Form
 
+    def spelling(self) -> dict[str, str]:
+        """From synonyms of the samples' taxa to the names that the samples have."""
+        return {}
+
     def counted(self, settings: "Settings") -> "tuple[TopologyTable, list[ChainCounts]] | None":
         """What reading every sample would count, where the source knows that without reading."""
         return None
@@ -331,11 +335,22 @@ def tallying(sources: Sources, options: SampleOptions) -> Iterator[Tally]:
     skip_invalid, progress = options.get("skip_invalid", False), options.get("progress")
     if simplification and form == "as-written":
         form = "normal"
+    simplification = simplification and respelt(simplification, source)
     settings = Settings(view, form, selection, skip_invalid, progress, simplification)
     with workers:
         if simplification:
             require_named_taxa(source.chains, simplification)
         yield Tally(source, settings, workers)
+
+
+def respelt(simplification: Simplification, source: SampleSource) -> Simplification:
+    spelling = source.spelling() if simplification.named_taxa else {}
+
+    def spelt(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(sorted({spelling.get(name, name) for name in names}))
+
+    only = simplification.restrict and spelt(simplification.restrict)
+    return replace(simplification, restrict=only, exclude=spelt(simplification.exclude))
 
 
 def require_named_taxa(chains: Sequence[Chain], simplification: Simplification) -> None:

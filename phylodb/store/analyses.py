@@ -203,7 +203,7 @@ class Analyses(Transactions):
     ) -> Iterator["Weighted"]:
         from phylodb.compare.simplification import asked_simplification, simplified_samples
         from phylodb.formats.writing import Weighted
-        from phylodb.samples.stream import require_named_taxa
+        from phylodb.samples.stream import require_named_taxa, respelt
         from phylodb.store.collections.export import stored_networks
 
         # Now, and not once a writer has begun its file.
@@ -224,7 +224,9 @@ class Analyses(Transactions):
         form = chosen_form(pop_bubbles, as_written, "as-written")
         stored = partial(stored_networks, self.reading, name, Selection(burnin, thin), view)
         if simplification := asked_simplification(simplifying, as_written):
-            require_named_taxa(self.source(name).chains, simplification)
+            source = self.source(name)
+            simplification = respelt(simplification, source)
+            require_named_taxa(source.chains, simplification)
             return simplified_samples(stored("as-written"), simplification, pop_bubbles)
         return stored(form)
 

@@ -31,7 +31,7 @@ from phylodb.store.index import membership
 from phylodb.store.index.segments import catch_up
 from phylodb.store.tables import schema
 from phylodb.store.tables.samples import cut_samples, store_samples
-from phylodb.store.tables.synonyms import synonym_map
+from phylodb.store.tables.synonyms import collection_spelling, synonym_map
 from phylodb.store.tables.tallies import recount
 from phylodb.store.tables.topologies import TopologyWriter, stored_taxa
 from phylodb.version import __version__
@@ -145,6 +145,8 @@ class _Importer:
         self._given = {name: value for name, value in options.given.items() if value}
         self._writer = TopologyWriter(connection)
         self._synonyms = synonym_map(connection)
+        # With other names than the earlier chains, a new one could not be counted beside them.
+        self._spelling = self._synonyms | collection_spelling(connection, target.id)
         self._stored = StoredChains(connection, target.id)
         self._changed: set[int] = set()
         self._has_cut = False
@@ -154,7 +156,7 @@ class _Importer:
         if not options.allow_duplicate:
             match = self._stored.match(chain, origin, self._given.get("taxon_map"), options.replace)
         if match is None:
-            chain = self._with_synonyms(chain)
+            chain = _renamed(chain, self._spelling)
             added, errors = self._write(self._new_chain(chain), chain, origin, Overlap("whole"))
             return ImportedFile(chain.name, chain.format, "new", added, errors)
         stored, overlap, same_names = match
@@ -168,7 +170,7 @@ class _Importer:
         if same_names:
             chain = replace(chain, names=stored.row.names)
         else:
-            chain, overlap = self._with_synonyms(chain), Overlap("parted")
+            chain, overlap = _renamed(chain, self._synonyms), Overlap("parted")
         removed = stored.row.samples - overlap.shared
         if overlap.kept < stored.row.samples:
             cut_samples(self._connection, stored.row.id, overlap.kept)
@@ -215,11 +217,6 @@ class _Importer:
             start = _burnin(row.name, row.samples, Selection(burnin), None)
             self._record(row.id, {"burnin": start}, last.file, last.checksum, 0, [])
         return ImportedFile(chain.name, chain.format, "known")
-
-    def _with_synonyms(self, chain: Chain) -> Chain:
-        synonyms = self._synonyms
-        names = {written: synonyms.get(name, name) for written, name in chain.names.items()}
-        return replace(chain, names=synonyms | names)
 
     def _new_chain(self, chain: Chain) -> int:
         values = {"collection_id": self._target.id, "name": printable(chain.name), "samples": 0}
@@ -285,6 +282,11 @@ class _Importer:
         )
         row = self._connection.execute(change.returning(schema.chain)).one()
         self._stored.add(row, self._connection.execute(note.returning(schema.chain_import)).one())
+
+
+def _renamed(chain: Chain, synonyms: dict[str, str]) -> Chain:
+    names = {written: synonyms.get(name, name) for written, name in chain.names.items()}
+    return replace(chain, names=synonyms | names)
 
 
 def _reading_of(chain: Chain) -> dict[str, object]:

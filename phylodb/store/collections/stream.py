@@ -23,6 +23,7 @@ from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 from phylodb.store.tables.blocks import DamagedBlockError
 from phylodb.store.tables.samples import stored_records
+from phylodb.store.tables.synonyms import collection_spelling
 from phylodb.store.tables.tallies import Counts, kept_counts
 from phylodb.store.tables.topologies import load_taxa
 
@@ -42,6 +43,10 @@ class StoredSamples(SampleSource):
     reading: Reading
     name: str
     rows: Sequence[Row[Any]]
+
+    def spelling(self) -> dict[str, str]:
+        with self.reading() as connection:
+            return collection_spelling(connection, collection_row(connection, self.name).id)
 
     def length(self, place: int) -> int:
         return int(self.rows[place].samples)

@@ -75,6 +75,23 @@ def spellings(connection: Connection, taxa: Collection[str]) -> list[dict[str, s
     return sorted(found, key=bool)
 
 
+def collection_spelling(connection: Connection, collection_id: int) -> dict[str, str]:
+    """From each name of a taxon that has several to the collection's, where it has only one."""
+    names = other_names(connection)
+    if not names:
+        return {}
+    query = """
+        SELECT DISTINCT unnest(taxa) FROM taxon_set WHERE taxa && %s::text[] AND id IN (
+            SELECT taxon_set_id FROM topology
+            JOIN tally ON topology_id = topology.id JOIN chain ON chain.id = chain_id
+            WHERE collection_id = %s
+        )
+    """
+    stored = {row[0] for row in bulk.fetch(connection, query, list(names), collection_id)}
+    used = {name: group & stored for name, group in names.items()}
+    return {name: min(own) for name, own in used.items() if len(own) == 1}
+
+
 def respelt(topology: Topology, renaming: Mapping[str, str]) -> Topology:
     if not renaming:
         return topology

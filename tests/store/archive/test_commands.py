@@ -54,3 +54,16 @@ def test_synonyms(cli, tmp_path):
     cli("archive", "synonyms", "remove", "y")
     listed = cli("archive", "synonyms", "list", "--json").json["synonyms"]
     assert {each["name"]: each["taxon"] for each in listed} == {"x": "a", "z": "c"}
+
+
+def test_the_name_of_a_citation_file_chooses_its_format(cli, tmp_path):
+    cli("archive", "add", TREE, "--title", "A tree")
+    starts = {"a.bib": "@misc", "a.RIS": "TY  -", "a.csl.json": "[", "a.txt": "A tree."}
+    for name, start in [*starts.items()] * 2:
+        cli("archive", "cite", "PN1", "-o", tmp_path / name)
+        assert (tmp_path / name).read_text().startswith(start)
+
+
+def test_a_merge_refuses_two_prefixes_for_one_series(cli):
+    refused = cli("archive", "merge", "dump.gz", "--prefix", "A", "--prefix", "pn=B", code=2)
+    assert "two prefixes" in refused.err

@@ -2,7 +2,7 @@
 
 import pytest
 
-from phylodb import ConflictError, PhylodbWarning
+from phylodb import ConflictError, PhylodbWarning, list_topologies
 
 # The new name sorts last and the old one first, so the leaves are numbered differently.
 OLD, NEW = "((Felis_concolor,(b)#H1),(#H1,c));", "((puma_x,(b)#H1),(#H1,c));"
@@ -56,3 +56,25 @@ def test_words_find_either_name(archive):
         assert sorted(entry.title for entry in archive.search(words)) == ["Cats", "Later"]
     assert [entry.title for entry in archive.search("puma_x cats")] == ["Cats"]
     assert [entry.title for entry in archive.search("-puma_x")] == ["Felis"]
+
+
+@pytest.mark.parametrize("collection", ["before", "after"])
+def test_analyses_of_a_collection_take_either_name(db, collection):
+    db.import_files(OLD, "after")
+    (stored,) = db.summary(collection).topologies
+    for network, name in ((OLD, "Felis_concolor"), (NEW, "puma_x")):
+        for clades in ("hardwired", "major"):
+            assert db.support(collection, onto=network, clades=clades).onto.key == stored.key
+        assert db.parameters(collection, topology=network).topologies[0].key == stored.key
+        assert db.summary(collection, exclude=name).topologies[0].topology.taxa == ("b", "c")
+        assert len(next(db.networks(collection, restrict=[name, "b"])).taxa) == 2
+        source = db.source(collection)
+        assert list_topologies(source, clades=f"{name},b", taxa=[name]).samples == 1
+
+
+def test_a_new_chain_takes_the_names_of_its_collection(db):
+    db.import_files(NEW, "before")
+    db.import_files(OLD, "before", allow_duplicate=True)
+    (row,) = db.summary("before").topologies
+    assert (row.count, row.topology.taxa) == (3, ("Felis_concolor", "b", "c"))
+    assert db.verify().ok
