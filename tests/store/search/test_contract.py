@@ -22,13 +22,13 @@ INDEXED = [name for name, metric in METRICS.items() if name in pages.PARTS[metri
 PATHS = {
     "tail only": [(segments, "LONGEST_TAIL", 10**6)],
     "one segment": [],
-    "many segments and rounds": [
+    "many segments and rounds, clades verified": [
+        (_core, "MOST_TAXA_IN_KEY", 0),
         (segments, "MOST_MEMBERS", 16),
         (knn, "SPARE_CANDIDATES", 0),
         (selection, "SCANNED_AT_ONCE", 7),
     ],
-    "no cache": [(limits, "SEARCH_CACHE_BYTES", 0)],
-    "clades are verified": [(_core, "MOST_TAXA_IN_KEY", 0)],
+    "no cache": [(limits, "SEARCH_CACHE_BYTES", 0), (segments, "MOST_MEMBERS", 40)],
 }
 FILTERS = [
     {},
