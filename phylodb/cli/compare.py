@@ -58,7 +58,8 @@ def describe(
     from phylodb.cli.descriptions import print_descriptions
     from phylodb.compare.describe import describe
 
-    result = describe(given_many(networks, reading), show=shown, **chosen, **simplifying)
+    given = given_many(networks, reading, chosen["view"])
+    result = describe(given, show=shown, **chosen, **simplifying)
     # Path counts may have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)
     print_descriptions(result, json=json, tsv=tsv)

@@ -14,11 +14,13 @@ from phylodb.cli.inputs import (
     Reading,
     compared_pair,
     given_many,
+    warn_if_unrooted,
     with_reading,
 )
 from phylodb.cli.output import counted, notice, print_fields, print_json, separator
 from phylodb.cli.simplify_flags import with_simplification
 from phylodb.errors import UsageError
+from phylodb.identifiers import names_stored_network
 
 if TYPE_CHECKING:
     from phylodb.compare.comparison import DistanceOptions
@@ -106,7 +108,10 @@ def distance(
     from phylodb.compare.distance import distance
 
     chosen = {**chosen, **simplifying}
-    result = distance(*compared_pair(a, b), metric, **chosen)
+    pair = compared_pair(a, b)
+    result = distance(*pair, metric, **chosen)
+    if result.view == "rooted" and not any(map(names_stored_network, (a, b))):
+        warn_if_unrooted(pair, chosen.get("view"))
     if json:
         print_json(result)
         return
@@ -152,7 +157,8 @@ def matrix(
     from phylodb.compare.matrix import matrix
 
     chosen = {**chosen, **simplifying}
-    result = matrix(given_many(networks, reading), metric, jobs=jobs, scheduler=scheduler, **chosen)
+    given = given_many(networks, reading, chosen.get("view"))
+    result = matrix(given, metric, jobs=jobs, scheduler=scheduler, **chosen)
     if json:
         print_json(result)
         return

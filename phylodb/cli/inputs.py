@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain as joined
@@ -165,10 +165,32 @@ def given_networks(arguments: Sequence[str], reading: Reading) -> Iterator["Netw
         yield from _picked(text, networks, reading.nth) if reading.nth else networks
 
 
-def given_many(arguments: Sequence[str], reading: Reading) -> Iterator["Network | str"]:
+def given_many(
+    arguments: Sequence[str], reading: Reading, view: "View | None"
+) -> Iterator["Network | str"]:
     """As `given_networks`, but plain files are left for the library, which parses them faster."""
+    firsts: dict[str, Network] = {}
     for text in arguments:
-        yield from [text] if is_file(text) and not any(reading) else given_networks([text], reading)
+        if is_file(text) and not any(reading):
+            yield text
+            continue
+        for network in given_networks([text], reading):
+            firsts.setdefault(text, network)
+            yield network
+    if all(is_file(text) or text == "-" for text in arguments):
+        warn_if_unrooted(firsts.values(), view)
+
+
+def warn_if_unrooted(networks: Collection["Network"], view: "View | None") -> None:
+    """The library judges files, but not the networks that a command has taken from them."""
+    from phylodb.formats.reading import warn_of_unrooted
+
+    def looks_so(network: "Network") -> bool:
+        has_three = [len(network.outgoing[root]) for root in network.roots] == [3]
+        return network.view == "rooted" and has_three and len(network.leaves) > 3
+
+    if view is None and networks and all(map(looks_so, networks)):
+        warn_of_unrooted("the input")
 
 
 def given_queries(arguments: Sequence[str], reading: Reading) -> Iterator["Network | str"]:

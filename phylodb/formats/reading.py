@@ -133,11 +133,15 @@ def chains_view(chains: Iterable[Chain]) -> View:
 def _warn_if_unrooted(chains: list[Chain]) -> None:
     for chain in islice(chains, _CHAINS_JUDGED):
         if chain.looks_unrooted():
-            warn(
-                f"{chain.name} looks unrooted, with three children at the top, but is read as "
-                "rooted; give --view semidirected, or --view rooted if the root is meant"
-            )
+            warn_of_unrooted(chain.name)
             return
+
+
+def warn_of_unrooted(what: str) -> None:
+    warn(
+        f"{what} looks unrooted, with three children at the top, but is read as "
+        "rooted; give --view semidirected, or --view rooted if the root is meant"
+    )
 
 
 def read(

@@ -183,3 +183,21 @@ def test_describe_and_matrix_take_the_reading_flags(cli, tmp_path):
     assert outcome.json["distances"] == [[0, 0], [0, 0]]
     assert "trees:2:" in outcome.err
     assert cli("describe", "(x,b);", *flags).json["networks"][0]["taxa"] == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "describe F",
+        "describe F --nth 2",
+        "matrix F",
+        "matrix F --skip-invalid",
+        "distance F F --nth 1 --nth 2",
+        "distance (a,b,(c,d)); (c,d,(a,b));",
+    ],
+)
+def test_trees_that_look_unrooted_get_a_warning_unless_a_view_is_chosen(cli, tmp_path, words):
+    (tmp_path / "trees").write_text("(a,b,(c,d));\n(c,d,(a,b));\n")
+    arguments = [tmp_path / "trees" if word == "F" else word for word in words.split()]
+    assert cli(*arguments).err.count("looks unrooted") == 1
+    assert "unrooted" not in cli(*arguments, "--view", "rooted").err
