@@ -134,6 +134,9 @@ class StoredChains:
             elif same_file:
                 is_related = overlap.kind == "whole" or overlap.shared > 0
                 is_related = is_related or repeated_texts(chain, records()) > 0
+                # Later samples can change how the first is read, as by naming a sampled ancestor.
+                firsts = zip(islice(chain.records(), 1), records())
+                is_related = is_related or any(new.text == old.text for new, old in firsts)
             else:
                 is_prefix = overlap.kind != "parted" and bool(origin.paths)
                 evidence = overlap.shared if is_prefix else overlap.varied

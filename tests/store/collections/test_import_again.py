@@ -216,3 +216,12 @@ def test_a_name_that_several_chains_have_removes_none(db, tmp_path):
     db.import_files([path, path], "run", allow_duplicate=True)
     with pytest.raises(phylodb.UsageError, match="give a number"):
         db.remove_chain("run", "run")
+
+
+def test_a_file_that_is_read_otherwise_once_it_has_grown_is_not_stored_twice(db, tmp_path):
+    path, texts = tmp_path / "run", ["(((a)f,b),c);"] * 2 + ["(((a,f),b),c);"]
+    db.import_files(written(path, texts[:2]), "run")
+    with pytest.raises(phylodb.ConflictError, match="--replace"):
+        db.import_files(written(path, texts), "run")
+    db.import_files(path, "run", replace=True)
+    assert counts(db.summary("run")) == counts(phylodb.dedupe(path))
