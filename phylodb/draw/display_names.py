@@ -1,5 +1,6 @@
 """The names and colours under which taxa are drawn."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from os import PathLike
 from typing import NamedTuple
@@ -17,6 +18,7 @@ _HEADINGS = (
     {"label", "name", "display", "display name", "display_name", "to", "species"},
     {"colour", "color"},
 )
+_HEX = re.compile("#[0-9a-fA-F]{3,8}")
 
 
 class DisplayName(NamedTuple):
@@ -56,7 +58,8 @@ def _read(source: Source) -> Iterator[tuple[str, DisplayName]]:
     seen: dict[str, DisplayName] = {}
     for row in table[start:]:
         cells = [cell.strip() for cell in row.cells]
-        if row.text.startswith("#") or sum(map(bool, cells)) < 2:
+        is_comment = row.text.startswith("#") and not (columns[2] == 0 and _HEX.fullmatch(cells[0]))
+        if is_comment or sum(map(bool, cells)) < 2:
             continue
         if not start and any(cells[3:]):
             raise source.error("a row has a taxon, a label and a colour at most", row.line)

@@ -9,6 +9,7 @@ import pytest
 from phylodb.draw import marks
 from phylodb.draw.alternatives import placed_alternatives
 from phylodb.draw.canvas import house_style
+from phylodb.draw.display_names import display_names
 from phylodb.draw.drawing import draw_network
 from phylodb.errors import NetworkError, ParseError, PhylodbWarning, UsageError
 from phylodb.formats.reading import read
@@ -178,6 +179,11 @@ def test_labels_give_names_and_colours(tmp_path, table):
     assert re.search(r"#008000[^>]*>&lt;Us&gt; &amp; co<", svg) and re.search(
         r"#8b0000[^>]*>b<", svg
     )
+
+
+def test_a_colour_in_the_first_column_starts_no_comment(tmp_path):
+    (tmp_path / "labels").write_text("colour,taxon\n# from the paper,b\n#0072b2,a\n")
+    assert display_names(tmp_path / "labels", ["a", "b"]) == {"a": ("", "#0072b2")}
 
 
 def test_labels_that_cannot_be_meant_are_reported(tmp_path):
