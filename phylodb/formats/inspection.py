@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
+from math import inf
 
 from phylodb._core import census
 from phylodb.errors import excerpt, some_of
@@ -40,7 +41,12 @@ class Inspection:
 
     def records(self) -> Iterator[Record]:
         kinds: set[int] = set()
+        iteration = -inf
         for record in self._contents.records():
+            if record.scores:
+                previous, iteration = iteration, record.scores.get("iteration", iteration)
+                if iteration < previous:
+                    self._warn_of_restart(record.line, previous, iteration)
             text = record.newick or record.text
             if (kind := census(text)) not in kinds and not record.problem:
                 if len(kinds) < _MOST_KINDS:
@@ -69,6 +75,15 @@ class Inspection:
         if doubt not in self._doubts:
             self._doubts.add(doubt)
             self._source.warn(line, doubt)
+
+    def _warn_of_restart(self, line: int, previous: float, iteration: float) -> None:
+        self._source.warn_once(
+            "restart",
+            line,
+            f"the iterations go back from {previous:,.0f} to {iteration:,.0f}, yet all samples are "
+            "read as one run; if it was resumed here, delete the earlier samples from that "
+            "iteration on, and if another run starts, give it a file of its own",
+        )
 
     def _lint(self, record: Record) -> None:
         text = record.newick or record.text

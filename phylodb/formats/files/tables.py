@@ -3,14 +3,12 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
-from os import PathLike
 from typing import NamedTuple
 from unicodedata import normalize
 
 from phylodb import limits
-from phylodb.errors import excerpt
 from phylodb.formats.files.source import Source
 
 DELIMITERS = "\t;,|"
@@ -28,33 +26,6 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     text: str
-
-
-def read_table(
-    path: str | PathLike[str], columns: Collection[str]
-) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's line and its trimmed cells, by the lower-case heading above them.
-
-    The header is the first row that names one of `columns`; anything above it is a title.
-    """
-    source = Source.at(path)
-    header: list[str] = []
-    for row in rows(source, likely_delimiter(source.head())):
-        cells = [cell.strip() for cell in row.cells]
-        if header:
-            if any(cells[len(header) :]):
-                cause = f"the row has more cells than the header's {len(header)}"
-                raise source.error(cause, row.line)
-            yield (
-                row.line,
-                {name: cell for name, cell in zip(header, padded(cells, len(header))) if name},
-            )
-        elif any(heading(cell) in columns for cell in cells):
-            header = list(map(heading, cells))
-            if repeated := [name for name, n in Counter(header).items() if name and n > 1]:
-                raise source.error(f"two columns are headed {excerpt(repeated[0])}", row.line)
-    if not header:
-        raise source.error(f"found no header that names a column {' or '.join(columns)}")
 
 
 def heading(cell: str) -> str:

@@ -9,12 +9,13 @@ from phylodb.formats.files.source import Source
 from phylodb.formats.newick.outline import outline
 from phylodb.formats.numbers import NUMBER
 from phylodb.formats.readers import plain
-from phylodb.formats.readers.bpp_newick import translated
+from phylodb.formats.readers.bpp_newick import SIZE, translated
 from phylodb.formats.records import Contents, Record, bad_record, weighted
 
 _MARK = re.compile(r"\[&phi\s*+=|[\[,]&?tau-parent\s*+=")
-_THETA = re.compile(r"(?:\)|[(,] ?[^\s(),:']++ )#[0-9]*+\.[0-9]|\) #[0-9]*+\.[0-9]")
-_TAG = re.compile(r"#[A-Z]*+[0-9]++(?!\.)")
+# Population sizes are far below 1, so `clone #1.2` is a name.
+_THETA = re.compile(rf"\) ?+#{SIZE}|[(,] ?[^\s(),:']++ #(?=0?+\.|[0-9.]++[eE]-){SIZE}")
+_TAG = re.compile(r"#[A-Z]*+[0-9]++(?!\.|[eE]-)")
 _COUNTED = re.compile(r"^\(.*: [0-9].*\); [0-9]++[ \t]*+$", re.M)
 _CONTROL = re.compile(r"^[ \t]*+species&tree[ \t]*+=[ \t]*+[0-9]*+(.*)", re.M | re.I)
 _OUTPUT = re.compile(
@@ -25,7 +26,7 @@ _FIGTREE = re.compile(
     r"^\[Species tree with tau|UTREE\s1\s=.*(?:,\sghost_|height_95%_HPD=\{[^{}]*+\},\stheta=)", re.M
 )
 # In a tree for simulation, `#0.01` is a population size.
-_COMMENT = re.compile(r"\*.*|(?:^[ \t]*+#|#(?! ?[0-9]*+\.[0-9]++(?:e-?[0-9]++)?+\s*+[:,);$])).*")
+_COMMENT = re.compile(rf"\*.*|(?:^[ \t]*+#|#(?! ?{SIZE}\s*+[:,);$])).*")
 _MIGRATION = re.compile(r"\s*+migration\s*+=\s*+[1-9]", re.I)
 _RANKING = re.compile(r"\(A\) (?:Best trees|List of best models)")
 _RANKED = re.compile(

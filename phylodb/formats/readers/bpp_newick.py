@@ -12,8 +12,10 @@ from phylodb.formats.numbers import NUMBER, gamma_in
 from phylodb.formats.records import Record, rewritten
 from phylodb.network.graph import Edge, Network, annotations_in, with_complete_gammas
 
-THETA = re.compile(r"[ \t]*+#[ \t]?+([0-9]*+\.[0-9]++(?:[eE][-+]?[0-9]++)?+)(?=\s*+[:,);\[$]|$)")
+# A whole number after `#` is a hybrid's tag.
+SIZE = r"-?+(?:[0-9]*+\.[0-9]++(?:[eE][-+]?[0-9]++)?+|[0-9]++[eE]-[0-9]++)"
 
+_THETA = re.compile(rf"[ \t]*+#[ \t]?+({SIZE})(?=\s*+[:,);\[$]|$)")
 _NAME = r"[^\s()\[\]:,;]++"
 _INNER_NAME = re.compile(rf"\)\s*+{_NAME}")
 _ROOT_NUMBER = re.compile(r"\)[^():]*+:[^()]*+$")
@@ -26,7 +28,7 @@ def translated(record: Record, file: str) -> Record:
     """`record.newick`, if given, is the text without what stood around it."""
     if record.problem:
         return record
-    text = THETA.sub(r"[&theta=\1]", record.newick or record.text)
+    text = _THETA.sub(r"[&theta=\1]", record.newick or record.text)
     if not (_INNER_NAME.search(text) or _ROOT_NUMBER.search(text)):
         return record if text == record.text else record._replace(newick=text)
     text = _with_whole_names(_without_ghosts(text))

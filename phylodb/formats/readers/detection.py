@@ -37,9 +37,10 @@ DIALECTS = {
     "phyloxml": Dialect("phyloxml", "phyloxml"),
     "dot": Dialect("dot", r"graph\b[^{]{0,500}+\{"),
     "phylonet": Dialect(
-        "phylonet", r"(?m)^\s*+(?:inferred n|species n|results a|iteration;|-?[0-9]++;)|; : [\[(]"
+        "phylonet",
+        r"(?m)^\s*+(?:inferred n|species n|results a|total n|iteration;|-?[0-9]++;)|; : [\[(]",
     ),
-    "bpp": Dialect("bpp", r"bpp v|phi\s*+=|tau|species ?[&t]|ghost_|theta=|#[0-9]*+\.|; [0-9]"),
+    "bpp": Dialect("bpp", r"bpp v|phi\s*+=|tau|species ?[&t]|ghost_|theta=|#-?[0-9]*+[.e]|; [0-9]"),
     "nexus": Dialect("nexus", r"#nexus|begin\s"),
     "nexus-trees": Dialect("nexus", r"(?!)"),
     "snaq": Dialect("snaq", "loglik"),
@@ -79,6 +80,8 @@ def chosen_format(source: Source, format: str | None) -> str:
     for name, dialect in DIALECTS.items():
         if re.search(dialect.clue, lowered) and dialect.reader.recognises(head):
             return name
+    # The head lacks titles.
+    head = head or next(filter(str.strip, source.lines()), "")
     if not head:
         raise ForeignFileError("the file is empty", source.name)
     start = excerpt(head.partition("\n")[0].strip())

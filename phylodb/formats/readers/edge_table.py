@@ -139,11 +139,12 @@ def _edge_rows(source: Source, titles: list[Row]) -> Iterator[tuple[Row, Values 
     delimiter = stated or likely_delimiter(head)
     header: list[str] = []
     headings: list[str] = []
-    started, row_names = False, None
+    started, is_percent, row_names = False, False, None
     for row in rows(source, delimiter):
         cells = _trimmed(row.cells)
         if stated and (not header or cells == headings) and (columns := _header(cells)):
             header, headings = _distinct(columns, cells), cells
+            is_percent = "gamma" in header and "%" in cells[header.index("gamma")]
             continue
         if not cells or _is_comment(row.text):
             continue
@@ -168,6 +169,8 @@ def _edge_rows(source: Source, titles: list[Row]) -> Iterator[tuple[Row, Values 
         for name in _NUMBERS:
             if values and name in values:
                 values[name] = plain_number(values[name], delimiter)
+        if values and is_percent and is_number(values.get("gamma", "")):
+            values["gamma"] += "%"
         started = started or bool(header or values)
         if started:
             yield row, values

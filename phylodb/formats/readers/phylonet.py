@@ -22,12 +22,14 @@ _ROW_TEXT = rf"(-?[0-9]++);[ \t]*+{_FIELD * 4}(?:[^;()\[\n]*+;[ \t]*+)*+"
 _ROW = re.compile(_ROW_TEXT)
 _HEADING = re.compile(r"(?:Inferred|Species) Network(?: #[0-9]++)?+ ?:", re.I)
 _SIGNATURE = re.compile(
-    rf"^[ \t]*+(?:Inferred Network #|Results after run #|{_ROW_TEXT}\n\s*+{OPENING}"
+    rf"^[ \t]*+(?:Inferred Network(?: #|:)|Results after run #|Total number of extra lineages:"
+    rf"|{_ROW_TEXT}\n\s*+{OPENING}"
     rf"|{NUMBER}: ?+\(.*; : {OPENING}|Iteration;[ \t]++Posterior;(?!.*Newick))",
     re.I | re.M,
 )
 _GIVEN_NETWORK = re.compile(r"^[ \t]*+Species Network:", re.M)
 _OPENING = re.compile(OPENING)
+_TREE_ALONE = re.compile(r"\([^;]*+;\s*+$")
 _POPULATION = re.compile(rf"\[({NUMBER})\]")
 _SUMMARY = re.compile(r"Summarization|Overall MAP|Rank ?= ?[0-9]|Burn-in ?=", re.I)
 # The log repeats the command.
@@ -51,6 +53,8 @@ class _Log:
     kept: int | None = None
     is_heated: bool = False
     has_final_list: bool = True
+    is_new_run: bool = False
+    lacks_headings: bool = False
     best: Record | None = None
     last_run: list[Record] = field(default_factory=list)
 
@@ -84,7 +88,6 @@ def read(source: Source) -> Contents:
 
 def _records(source: Source, log: _Log) -> Iterator[Record]:
     cursor = Cursor(source)
-    iteration = -inf
     while cursor.find_text():
         line, at = cursor.line, cursor.at
         if log.is_heated and (_ROW.match(line, at) or _OPENING.match(line, at)):
@@ -94,12 +97,7 @@ def _records(source: Source, log: _Log) -> Iterator[Record]:
                 cause = "a second run starts here; give each run a file of its own"
                 raise source.error(cause, cursor.number)
             cursor.at = row.end()
-            scores = _row_scores(row)
-            previous, iteration = iteration, scores.get("iteration", inf)
-            if iteration < previous:
-                message = "the sample numbers start again here, yet all are read as one run"
-                source.warn(cursor.number, message)
-            if record := _announced(cursor, scores):
+            if record := _announced(cursor, _row_scores(row)):
                 log.samples += 1
                 yield record
         elif heading := _HEADING.match(line, at):
@@ -114,6 +112,14 @@ def _records(source: Source, log: _Log) -> Iterator[Record]:
             if record := cursor.network(_INTERRUPTION):
                 log.samples += 1
                 yield record
+        elif not log.samples and _TREE_ALONE.match(line, at):
+            # Infer_ST_MDC gives its trees no heading, but a total after each.
+            if record := cursor.network():
+                record = _with_total(cursor, record)
+                log.lacks_headings |= bool(record.scores)
+                if log.lacks_headings:
+                    log.results += 1
+                    yield record
         else:
             _note(cursor, log)
     if log.last_run and not log.results:
@@ -167,14 +173,20 @@ def _note(cursor: Cursor, log: _Log) -> None:
         cursor.at = result.end()
         if topology := _BARE_TOPOLOGY.match(cursor.line, cursor.at):
             cursor.at, log.has_final_list = topology.end(), False
+        elif not (log.has_final_list or cursor.line.endswith("\n")):
+            cursor.source.warn_of_cut(cursor.number)
+            cursor.skip_line()
+            return
         if record := _scored(cursor, finite_scores([("score", result[1])])):
+            if log.is_new_run:
+                log.last_run, log.is_new_run = [], False
             log.last_run.append(record)
         return
     text = " ".join(cursor.skip_line().split())
     if temperature := _TEMPERATURE.match(text):
         log.is_heated = not temperature[1]
     elif text.lower().startswith("results after run"):
-        log.last_run.clear()
+        log.is_new_run = True
     elif text.startswith("(main)"):
         log.is_heated = False
     elif log.samples and _SUMMARY.search(text):

@@ -12,8 +12,8 @@ import pytest
 
 from phylodb import limits
 from phylodb.errors import ParseError, PhylodbError
-from phylodb.formats.files import archives
-from phylodb.formats.files.tables import read_table
+from phylodb.formats.files import archives, tables
+from phylodb.formats.files.source import Source
 from phylodb.formats.reading import open_chains, read
 from tests.formats.dialect_samples import NETWORK, SAMPLES, TREE
 from tests.formats.reading_tools import chain, essences, networks, with_warnings
@@ -199,10 +199,10 @@ def test_a_workbook_as_a_table(saved):
         [7.0],
     ]
     path = saved(workbook(first=rows, second=[["x"]]))
-    found, (warning,) = with_warnings(list, read_table(path, ["name"]))
-    assert [cells for _, cells in found] == [
-        {"name": "a; b", "date": "2020-01-02", "note": 'two\n"lines"'},
-        {"name": "7", "date": "", "note": ""},
+    found, (warning,) = with_warnings(list, tables.rows(Source.at(path), "\t"))
+    assert [row.cells for row in found[2:]] == [
+        ["a; b", "2020-01-02", 'two\n"lines"'],
+        ["7", "", ""],
     ]
     assert "read the sheet 'first', and not 'second'" in warning
 

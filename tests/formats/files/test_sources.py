@@ -10,7 +10,8 @@ import pytest
 
 from phylodb import limits
 from phylodb.errors import ParseError, PhylodbError, UsageError
-from phylodb.formats.files.tables import read_table
+from phylodb.formats.files.source import Source
+from phylodb.formats.files.tables import likely_delimiter, rows
 from phylodb.formats.reading import chains_view, network_from, open_chains, parse, read
 from phylodb.formats.taxon_names import similar_names, taxon_map_from, warn_of_similar_names
 from phylodb.network.topology import topology_of
@@ -217,9 +218,9 @@ def test_similar_names():
     assert warning.startswith("'a b' and 'a_b' differ")
 
 
-def test_a_table_is_read_by_its_headings(saved):
-    path = saved('Deposits\n\nFile;Title ;\na.nwk;"One; two\nthree"\nb.nwk\n')
-    assert list(read_table(path, ["file"])) == [
-        (4, {"file": "a.nwk", "title": "One; two\nthree"}),
-        (6, {"file": "b.nwk", "title": ""}),
+def test_a_row_of_a_table_may_span_lines(saved):
+    source = Source.at(saved('Deposits\n\nFile;Title\na.nwk;"One; two\nthree"\nb.nwk\n'))
+    assert [row[:2] for row in rows(source, likely_delimiter(source.head()))][2:] == [
+        (4, ["a.nwk", "One; two\nthree"]),
+        (6, ["b.nwk"]),
     ]

@@ -247,3 +247,49 @@ def test_plain_strings_import_no_other_reader():
     )
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed.split() == ["cursor", "detection", "plain"]
+
+
+@pytest.mark.parametrize(
+    ("text", "taxa"),
+    [
+        ("((A #1e-05: 0.1, B #2e-05: 0.1) #3e-05: 0.1, C #1e-04: 0.2) #1e-03;", ("A", "B", "C")),
+        ("((A #-1.000: 0.1, B #0.01: 0.1) #0.02: 0.1, C #1.5: 0.2) #0.03;", ("A", "B", "C")),
+        ("((A #0.01: 0.1, B #0.01: 0.1): 0.1, C: 0.2);", ("A", "B", "C")),
+        ("((clone #1.2:1,clone #1.3:1):1,b:2);", ("b", "clone#1.2", "clone#1.3")),
+    ],
+)
+def test_population_sizes_are_told_from_numbered_names(text, taxa):
+    assert [network.taxa for network in networks(text)] == [taxa]
+
+
+def test_gammas_under_a_heading_in_percent():
+    text = GAMMAS.replace("probability", "(%)").replace("0.7", "70").replace("0.3", "30")
+    assert essences(networks(text)) == essences(networks(GAMMAS))
+
+
+@pytest.mark.parametrize(
+    ("result", "scores"),
+    [
+        ("Inferred Network:\n((a,b),c);\nTotal log probability: -2.5\n", {"likelihood": -2.5}),
+        ("((a,b),c);\n Total number of extra lineages:6.0\n", {"extra_lineages": 6}),
+    ],
+)
+def test_phylonet_results_without_a_number(result, scores):
+    records = chain("\nCommand (g1, g2) -a <a:a1,a2; b:b1>\n" + result * 2).records()
+    assert [(record.text, record.scores) for record in records] == [("((a,b),c);", scores)] * 2
+
+
+@pytest.mark.parametrize(
+    "cut", ["-8.5: ((a,c),b);", "-8.5: ((a,c", "-8.5: ((a,c),b); : [0.1]((a:1"]
+)
+def test_a_search_on_markers_that_is_cut_off_keeps_its_last_whole_result(cut):
+    whole = "[0.1]((a:1,b:1):1,c:2);"
+    text = f"Results after run #1\n-9.5: ((a,b),c); : {whole}\nResults after run #2\n{cut}"
+    opened, (warning,) = with_warnings(chain, text)
+    assert warning == "f:4: the last sample is cut off, and was left out"
+    assert with_warnings(lambda: [record.text for record in opened.records()])[0] == [whole]
+
+
+def test_a_file_of_one_title_is_not_called_empty():
+    with pytest.raises(ParseError, match="the text starts 'Trees from"):
+        chain("Trees from RevBayes (v1.2); see the paper.\n")

@@ -90,9 +90,20 @@ def test_gene_trees_echoed_above_a_phylonet_log_are_not_its_samples(log):
 
 
 def test_a_phylonet_run_that_starts_again():
-    opened, (warning,) = with_warnings(chain, PHYLONET_LOG.partition("3; ")[0] + PHYLONET_LOG)
-    assert len(list(opened.records())) == 5
-    assert warning.startswith("f:13: the sample numbers start again")
+    found, (warning,) = with_warnings(networks, PHYLONET_LOG.partition("3; ")[0] + PHYLONET_LOG)
+    assert len(found) == 5
+    assert warning.startswith("f:14: the iterations go back from 2 to 1")
+
+
+@pytest.mark.parametrize(
+    ("top", "row"),
+    [("#NEXUS\nbegin trees;\n", "tree STATE_{} = "), ("#\nIteration\tpsi\n", "{}\t")],
+)
+def test_a_resumed_run_that_kept_its_old_tail(top, row):
+    text = top + "".join(row.format(n) + "((a,b),c);\n" for n in (0, 10, 20, 30, 20, 30, 40))
+    found, (warning,) = with_warnings(networks, text)
+    assert len(found) == 7
+    assert warning.startswith("f:7: the iterations go back from 30 to 20")
 
 
 def test_phylonet_scores_with_decimal_commas():
