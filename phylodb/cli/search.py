@@ -21,10 +21,12 @@ from phylodb.cli.inputs import (
 from phylodb.cli.output import counted, notice, print_line, print_table, progress, short_key, show
 from phylodb.cli.posterior import reading as reading_samples
 from phylodb.cli.posterior import with_sample_options
+from phylodb.cli.simplify_flags import with_simplification
 from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
     from phylodb.compare.filters import Filters
+    from phylodb.formats.simplify_options import SimplifyOptions
     from phylodb.posterior.matching import MatchingSamples
     from phylodb.samples.stream import SampleOptions, Sources
     from phylodb.store.search.find import FindResult
@@ -45,8 +47,10 @@ InCollection = Annotated[
 
 
 @commands.command()
+@with_simplification
 def find(
     network: options.NetworkArgument,
+    simplifying: "SimplifyOptions",
     by: Annotated[
         Literal["key", "mu", "nested"],
         typer.Option(help="By key, isomorphic networks; else all with equal μ or nested labels."),
@@ -60,7 +64,8 @@ def find(
 ) -> None:
     """Say which collections and entries hold a network's topology.
 
-    Counts are before any burn-in. Finding nothing is a result, with exit code 0.
+    Counts are before any burn-in. Finding nothing is a result, with exit code 0. The flags for
+    simplifying apply to the network that you give.
 
     Examples:
       phylodb find '((a,(b)#H1),(#H1,c));'
@@ -75,6 +80,7 @@ def find(
             view=view,
             pop_bubbles=pop_bubbles,
             as_written=as_written,
+            **simplifying,
         )
     rows: list[tuple[object, ...]] = []
     for match in result.matches:
@@ -106,10 +112,12 @@ def _verdict(result: "FindResult") -> str:
 @commands.command()
 @with_reading
 @with_filters
+@with_simplification
 def near(
     networks: Networks,
     reading: Reading,
     filters: "Filters",
+    simplifying: "SimplifyOptions",
     k: Annotated[
         int | None,
         typer.Option(
@@ -150,7 +158,8 @@ def near(
 ) -> None:
     """Find exactly the stored topologies nearest to a network, or to each network of a file.
 
-    They are ranked by distance, then isomorphic first, then by key.
+    They are ranked by distance, then isomorphic first, then by key. The flags for simplifying
+    apply to the networks that you give.
 
     Examples:
       phylodb near best.nwk -k 5
@@ -178,6 +187,7 @@ def near(
             jobs=jobs,
             progress=advance,
             **filters,
+            **simplifying,
         )
     if json or tsv:
         columns = ["query", "key", "distance", "isomorphic", "shared_taxa", "found_in", "newick"]
@@ -321,7 +331,7 @@ def _list_stored(
 def _show_list(result: "ListResult | MatchingSamples", json: bool, tsv: bool) -> None:
     heading = counted(result.total, f"{result.view} topology", f"{result.view} topologies")
     if len(result.topologies) < result.total:
-        heading = f"{len(result.topologies):,} of {heading}; --limit and --offset show others"
+        heading = f"{len(result.topologies):,} of {heading}; --top and --offset show others"
     if result.frequency is not None:
         share = f"{result.samples:,} of {counted(result.kept or 0, 'sample')}"
         if not json:

@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sqlalchemy import Connection, Row
 
 from phylodb.compare.filters import Networks
+from phylodb.compare.simplification import asked_simplification
 from phylodb.formats.reading import NetworkLike, open_chains
+from phylodb.formats.simplify_options import SimplifyOptions
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form, chosen_form
 from phylodb.parallel.workers import Workers
@@ -104,6 +108,7 @@ class Database(Analyses, Searches, Admin):
         with Workers(jobs, scheduler) as workers, self.writing() as connection:
             return import_chains(connection, chains, name, options, workers, progress)
 
+    @spelt_out
     def find(
         self,
         network: NetworkLike,
@@ -113,15 +118,19 @@ class Database(Analyses, Searches, Admin):
         view: View | None = None,
         pop_bubbles: bool = False,
         as_written: bool = False,
+        **simplifying: Unpack[SimplifyOptions],
     ) -> FindResult:
         """Where the network's topology occurs, or, `by` "mu" or "nested", those that look alike.
 
         The view and form are by default the collection's, if one is named, else the network's.
+        The `SimplifyOptions` apply to the network that is given.
         """
         form = _given_form(pop_bubbles, as_written)
+        simplification = asked_simplification(simplifying, as_written)
         with self.reading() as connection:
-            query = one_query(connection, network)
-            return find(connection, query, by, _named(connection, collection), view, form)
+            query = one_query(connection, network, simplification)
+            found = find(connection, query, by, _named(connection, collection), view, form)
+        return replace(found, simplification=simplification) if simplification else found
 
     def topology(self, key: str) -> StoredTopology:
         """The stored topology with this key, of which the first 8 digits will do."""

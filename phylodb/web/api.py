@@ -6,6 +6,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
+from phylodb.errors import LimitError
+from phylodb.posterior.consensus.results import Consensus
 from phylodb.posterior.summary import Summary
 from phylodb.results import as_json
 from phylodb.store.archive.entries import Entry
@@ -22,6 +24,7 @@ from phylodb.web.limits import LIMITS, Limits
 from phylodb.web.parameters import (
     ArchiveSearch,
     CompareRequest,
+    ConsensusRequest,
     FindRequest,
     ListRequest,
     NearRequest,
@@ -69,6 +72,22 @@ def summary(repository: Served, name: str, asked: Annotated[SummaryRequest, Quer
     """A collection's summary, with one page of its `distinct` topologies."""
     whole = repository.summary(repository.database.collection(name), asked)
     return answer(replace(whole, topologies=whole.topologies[asked.offset :][: asked.size]))
+
+
+# A collection's name may hold slashes, so it comes last.
+@router.get(
+    "/consensus/{name:collection}", responses=answers(Consensus), dependencies=in_lane("summary")
+)
+def consensus(
+    repository: Served, name: str, asked: Annotated[ConsensusRequest, Query()]
+) -> Response:
+    """One network for a collection, with its hybridisations and their alternatives."""
+    stored = repository.database.collection(name)
+    counted = repository.summary(stored, SummaryRequest.model_validate(asked.model_dump()))
+    result = repository.consensus(stored, counted, asked, asked.threshold, asked.hybrids)
+    if isinstance(result, str):
+        raise LimitError(f"there is no consensus: {result}")
+    return answer(result)
 
 
 @router.get("/topologies/{key}", responses=answers(StoredTopology))

@@ -44,7 +44,8 @@ def create_app(database: Database, *, archive_only: bool = False) -> FastAPI:
 
 
 def _is_private(route: BaseRoute) -> bool:
-    return "/collections" in getattr(route, "path", "")
+    path = getattr(route, "path", "")
+    return "/collections" in path or ":collection}" in path
 
 
 async def _abandoned(request: Request, error: Exception) -> Response:

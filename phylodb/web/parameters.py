@@ -63,11 +63,23 @@ class ArchiveSearch(Paging):
     retracted: bool = Field(default=False, description="Include retracted entries.")
 
 
-class SummaryRequest(Paging):
+class Sampling(Parameters):
     view: View | None = None
     burnin: Burnin
     thin: int = Field(default=1, ge=1, le=1_000_000_000)
+
+
+class SummaryRequest(Sampling, Paging):
     credible: float = Field(default=0.95, gt=0, le=1)
+
+
+class ConsensusRequest(Sampling):
+    threshold: float = Field(
+        default=0.5, ge=0.01, le=1, description="The least frequency of a hybrid clade to add."
+    )
+    hybrids: int | None = Field(
+        default=None, ge=0, le=100, description="Take this many reticulations instead."
+    )
 
 
 class Identity(Parameters):

@@ -17,7 +17,7 @@ from phylodb.errors import DatabaseError, LimitError, NetworkError, NotFoundErro
 from phylodb.network.graph import View
 from phylodb.network.topology import Topology
 from phylodb.posterior.consensus.results import Consensus
-from phylodb.posterior.summary import Summary
+from phylodb.posterior.summary import ChainSummary, Summary
 from phylodb.store.archive.entries import Entry, all_versions
 from phylodb.store.archive.identity import ArchiveIdentity, own_identity
 from phylodb.store.collections.catalogue import Collection
@@ -34,6 +34,7 @@ from phylodb.web.parameters import (
     FindRequest,
     ListRequest,
     NearRequest,
+    Sampling,
     Structure,
     SummaryRequest,
 )
@@ -103,20 +104,39 @@ class Repository:
         return self._summary(collection, view, asked.burnin, asked.thin, asked.credible)
 
     def consensus(
-        self, collection: Collection, summary: Summary, asked: SummaryRequest
+        self,
+        collection: Collection,
+        summary: Summary,
+        asked: Sampling,
+        threshold: float = 0.5,
+        hybrids: int | None = None,
     ) -> Consensus | str:
         """Or why there is none. Unlike a summary, it needs every sample's text parsed."""
-        taxa, hybrids = len(summary.topologies[0].topology.taxa), summary.hybrids[-1].hybrids
-        if collection.samples * (taxa + hybrids) > LIMITS.consensus_size:
+        taxa, most = len(summary.topologies[0].topology.taxa), summary.hybrids[-1].hybrids
+        if collection.samples * (taxa + most) > LIMITS.consensus_size:
             return "the collection is too large for the site; `phylodb consensus` has no such limit"
-        return self._consensus(collection, summary.view, asked.burnin, asked.thin)
+        return self._consensus(
+            collection, summary.view, asked.burnin, asked.thin, threshold, hybrids
+        )
 
     def _consensus_of(
-        self, collection: Collection, view: View, burnin: str | None, thin: int
+        self,
+        collection: Collection,
+        view: View,
+        burnin: str | None,
+        thin: int,
+        threshold: float,
+        hybrids: int | None,
     ) -> Consensus | str:
         try:
-            return self.database.consensus(
-                collection.name, view=view, burnin=burnin, thin=thin, jobs=1
+            result = self.database.consensus(
+                collection.name,
+                threshold=threshold,
+                hybrids=hybrids,
+                view=view,
+                burnin=burnin,
+                thin=thin,
+                jobs=1,
             )
         except (NetworkError, LimitError):
             # The error would name the curator's files.
@@ -124,6 +144,7 @@ class Repository:
                 "it needs all samples on the same taxa, each on one leaf, "
                 f"and at most {limits.CONSENSUS_TAXA:,} of them"
             )
+        return replace(result, chains=_without_folders(result.chains))
 
     def find(self, network: Given, asked: FindRequest) -> FindResult:
         pop_bubbles, as_written = _flags(network, asked)
@@ -217,8 +238,7 @@ class Repository:
             raise
         except PhylodbError as error:
             raise self._without_paths(error, name) from None
-        chains = [replace(chain, name=PurePath(chain.name).name) for chain in summary.chains]
-        return replace(summary, chains=chains)
+        return replace(summary, chains=_without_folders(summary.chains))
 
     def _without_paths(self, error: PhylodbError, collection: str) -> PhylodbError:
         message = str(error)
@@ -226,6 +246,10 @@ class Repository:
         for path in sorted(paths, key=len, reverse=True):
             message = message.replace(path, PurePath(path).name)
         return PhylodbError(message)
+
+
+def _without_folders(chains: list[ChainSummary]) -> list[ChainSummary]:
+    return [replace(chain, name=PurePath(chain.name).name) for chain in chains]
 
 
 def _deadline() -> Callable[[int], None]:

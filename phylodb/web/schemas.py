@@ -10,6 +10,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, create_model
 
+from phylodb.network.graph import Network
 from phylodb.network.topology import Topology
 from phylodb.results import AboutTopology
 
@@ -34,6 +35,8 @@ def _described(hint: Any) -> Any:
     origin, arguments = get_origin(hint), get_args(hint)
     if hint is Topology:
         return NamedTopology
+    if hint is Network:
+        return str
     if origin in (Union, UnionType):
         return reduce(operator.or_, map(_described, arguments))
     if origin in (list, tuple, Sequence):

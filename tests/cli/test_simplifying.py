@@ -98,3 +98,36 @@ def test_the_consensus_is_written_with_its_annotations(cli, run, tmp_path):
         assert (minor.support, minor.annotations["gamma_95%_HPD"]) == (1, "{0.3,0.3}")
     rows = [line.split("\t") for line in cli("consensus", run, *CLEAN, "--tsv").out.splitlines()]
     assert rows[1][:3] == ["hybridisation", "b", "1.0"] and len(set(map(len, rows))) == 1
+
+
+def test_searches_simplify_their_query(cli, run):
+    cli("import", run, "-c", "run")
+    found = cli("find", NOISY, *CLEAN, "--json").json
+    assert (found["key"], found["found"], found["simplification"]) == (key(STRONG), True, APPLIED)
+    near = cli("near", NOISY, STRONG, *CLEAN, "--json").json
+    assert [each["neighbours"][0]["key"] for each in near["results"]] == [key(STRONG)] * 2
+    assert near["simplification"] == APPLIED
+    assert cli("find", key(NOISY), "--exclude", "x,d", "--json").json["key"] == key(
+        phylodb.simplify(NOISY, exclude="x,d")
+    )
+    assert "did you mean 'x'" in cli("near", NOISY, "--exclude", "X", code=1).err
+
+
+def test_rooting_comes_after_simplifying(cli, tmp_path):
+    assert "below the hybrid" in cli("reroot", STRONG, "--outgroup", "b", code=1).err
+    (tmp_path / "outgroup").write_text("b\n")
+    rooted = cli("reroot", STRONG, "--outgroup", f"@{tmp_path}/outgroup", "--major-tree").out
+    assert key(rooted) == key("(b,(a,(c,d)));") == key(phylodb.reroot(STRONG, "b", major_tree=True))
+    assert "left out" in cli("reroot", NOISY, "--outgroup", "x", *CLEAN, code=2).err
+    assert "did you mean 'x'" in cli("reroot", NOISY, "--outgroup", "X", code=1).err
+    listed = cli("partners", NOISY, *CLEAN, "--json").json
+    assert {each["key"] for each in listed["networks"]} == set(map(key, phylodb.partners(STRONG)))
+    assert listed["simplification"] == APPLIED
+
+
+def test_networks_that_cannot_be_rooted_can_be_left_out(cli):
+    both = "reroot", NOISY, STRONG, "--outgroup", "d"
+    assert "--skip-invalid" in cli(*both, code=1).err
+    outcome = cli(*both, "--skip-invalid")
+    assert key(outcome.out) == key(phylodb.reroot(STRONG, "d"))
+    assert "left out network 1" in outcome.err

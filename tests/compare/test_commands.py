@@ -150,7 +150,7 @@ def test_reroot_names_the_hybrid_above_the_outgroup(cli, three):
     assert "#H7" in cli("reroot", UNROOTED, "--outgroup", "d", code=1).err
     failed = cli("reroot", three, "--outgroup", "b", code=1)
     assert "network 2" in failed.err and not failed.out
-    assert "no taxon 'z'" in cli("reroot", UNROOTED, "--outgroup", "z", code=1).err
+    assert "unknown taxon 'z'" in cli("reroot", UNROOTED, "--outgroup", "z", code=1).err
 
 
 def test_reroot_writes_the_format_of_the_suffix(cli, three, tmp_path):

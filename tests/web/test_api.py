@@ -54,6 +54,16 @@ def test_a_summary_is_paged_and_hides_the_servers_folders(site, library):
     assert answer["chains"][0]["name"] == "posterior-chain1.trees"
 
 
+@pytest.mark.parametrize("options", [{}, {"burnin": "25%", "view": "semidirected", "hybrids": 0}])
+def test_a_consensus_is_the_librarys_and_hides_the_servers_folders(site, library, options):
+    answer = site.get("/api/v1/consensus/posterior", params=options).json()
+    expected = as_json(library.consensus("posterior", **options))
+    assert answer | {"chains": None} == expected | {"chains": None}
+    assert answer["chains"][0]["name"] == "posterior-chain1.trees"
+    assert site.get("/api/v1/consensus/none").status_code == 404
+    assert site.get("/api/v1/consensus/posterior?threshold=0.3&hybrids=1").status_code == 422
+
+
 @pytest.mark.parametrize("prefix", ["", "/api/v1"])
 def test_a_refused_summary_hides_the_servers_folders(site, prefix):
     refused = site.get(f"{prefix}/collections/posterior", params={"burnin": "100%"})

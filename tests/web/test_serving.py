@@ -63,9 +63,10 @@ def test_every_link_of_the_archive_alone_works_and_tells_no_secret(public):
 def test_the_archive_alone_answers_nothing_about_collections(public, db):
     key = db.find(SECRET).key
     addresses = ["/collections", "/collections/secret-run", "/api/v1/collections"]
+    addresses += ["/api/v1/consensus/secret-run"]
     addresses += [f"/topologies/{key}", f"/api/v1/topologies/{key}", f"/drawings/{key}.svg"]
     addresses += [f"/downloads/{key}.nwk", f"/search?network={key}", f"/compare?a={key}&b=PN1"]
-    assert [public.get(address).status_code for address in addresses] == [404] * 9
+    assert [public.get(address).status_code for address in addresses] == [404] * 10
     assert public.post("find", network=SECRET).json()["found"] is False
     for route in ("find", "near"):
         assert public.post(route, network="PN1", collection="secret-run").status_code == 404

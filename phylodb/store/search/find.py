@@ -10,6 +10,7 @@ from phylodb.compare.metrics import METRICS, distances_from, require_rooted
 from phylodb.errors import require_choice
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology
 from phylodb.representations.stored_mu import stored_mu
 from phylodb.results import AboutTopology
@@ -40,7 +41,7 @@ class FindMatch(AboutTopology):
 @dataclass(frozen=True)
 class FindResult(AboutTopology, table="matches"):
     """`found`, `occurrences` and `entries` cover all `matches`; by key there is at most one
-    for each stored spelling of the taxa.
+    for each stored spelling of the taxa. The `simplification` is that of the query.
     """
 
     view: View
@@ -50,6 +51,7 @@ class FindResult(AboutTopology, table="matches"):
     entries: list[Entry]
     matches: list[FindMatch]
     note: str | None
+    simplification: Simplification | None = None
 
 
 def find(

@@ -1,8 +1,9 @@
 """The methods of a database that search it by likeness and by structure."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from phylodb.compare.filters import (
     Clades,
@@ -15,9 +16,13 @@ from phylodb.compare.filters import (
     view_for,
 )
 from phylodb.compare.metrics import choose_metric
+from phylodb.compare.simplification import asked_simplification
 from phylodb.errors import UsageError, require_choice
+from phylodb.formats.simplify_options import SimplifyOptions
+from phylodb.keywords import spelt_out
 from phylodb.network.graph import VIEWS, View
 from phylodb.network.normal import Form, chosen_form
+from phylodb.network.simplify import Simplification
 from phylodb.parallel.workers import Workers
 from phylodb.samples.chains import Selection
 from phylodb.store.index.cache import Memory
@@ -38,6 +43,7 @@ class Searches(Transactions):
     def _memory(self) -> Memory:
         return Memory()
 
+    @spelt_out
     def near(
         self,
         networks: Networks,
@@ -64,19 +70,22 @@ class Searches(Transactions):
         min_shared: int = FEWEST_SHARED_TAXA,
         jobs: int | None = None,
         progress: "Progress | None" = None,
+        **simplifying: Unpack[SimplifyOptions],
     ) -> NearResult:
         """For each network, exactly the nearest stored topologies on its taxa.
 
         With neither `k` nor `within`, the nearest 10. Searches all collections, or one, or the
         `archive`, among the topologies that pass the `Filters`. `progress` is told of topologies
-        whose shapes were read.
+        whose shapes were read. The `SimplifyOptions` apply to the networks that are given.
         """
+        simplification = asked_simplification(simplifying, as_written)
         form = chosen_form(pop_bubbles, as_written) if pop_bubbles or as_written else None
         filters = Filters(classes=classes, hybrids=hybrids, level=level, taxa=taxa)
         filters |= Filters(clades=clades, hybrid_clades=hybrid_clades)
         with self.reading() as connection:
             snapshot = Snapshot(connection, self._memory, progress)
-            given, row = _queries(snapshot, networks), snapshot.collection(collection)
+            given = _queries(snapshot, networks, simplification)
+            row = snapshot.collection(collection)
             chosen, view = choose_metric(metric, view, row.view if row else view_of(given))
             default_form: Form = row.form if row else "normal"
             patterns = _queries(snapshot, induces), _queries(snapshot, displays)
@@ -95,7 +104,8 @@ class Searches(Transactions):
             )
             topologies = [query.topology(view, form, default_form) for query in given]
             with Workers(jobs, processes=chosen.multiset is None) as workers:
-                return near(snapshot, topologies, options, workers)
+                found = near(snapshot, topologies, options, workers)
+        return replace(found, simplification=simplification) if simplification else found
 
     def topologies(
         self,
@@ -145,8 +155,11 @@ class Searches(Transactions):
             return listing(snapshot, options, workers)
 
 
-def _queries(snapshot: Snapshot, networks: Networks) -> list[Query]:
-    return queries_from(snapshot.connection, networks, None if snapshot.other_names else {})
+def _queries(
+    snapshot: Snapshot, networks: Networks, simplification: Simplification | None = None
+) -> list[Query]:
+    synonyms: dict[str, str] | None = None if snapshot.other_names else {}
+    return queries_from(snapshot.connection, networks, synonyms, simplification)
 
 
 def _filter(

@@ -12,6 +12,7 @@ from phylodb.compare.structure import Taxa, renamed, restricted_to, spelt_in
 from phylodb.errors import UsageError, warn
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
 from phylodb.results import AboutTopology, Result
@@ -47,11 +48,12 @@ class Neighbourhood(AboutTopology, table="neighbours"):
 
 @dataclass(frozen=True)
 class NearResult(Result, table="results.neighbours"):
-    """One neighbourhood for each query, in their order."""
+    """One neighbourhood for each query, in their order. The `simplification` is the queries'."""
 
     view: View
     metric: str
     results: list[Neighbourhood]
+    simplification: Simplification | None = None
 
 
 class SearchOptions(NamedTuple):

@@ -1,16 +1,18 @@
 """From what a user gives as NETWORK to the topology that is looked up."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from phylodb.compare.simplification import simplified_together
 from phylodb.errors import NotFoundError, UsageError, excerpt
 from phylodb.formats.reading import NetworkLike, networks_from
 from phylodb.identifiers import KEY_DIGITS, SHORTEST_KEY, key_in, names_stored_network
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
+from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology, topology_of
 from phylodb.store.archive.entries import entry_network, load_entry, names_entry
 from phylodb.store.postgres import bulk
@@ -42,23 +44,43 @@ def queries_from(
     connection: Connection,
     given: NetworkLike | Iterable[NetworkLike],
     synonyms: dict[str, str] | None = None,
+    simplification: Simplification | None = None,
 ) -> list[Query]:
     one = isinstance(given, Network | Topology | str | os.PathLike)
     synonyms = synonym_map(connection) if synonyms is None else synonyms
-    queries = []
+    queries: list[Query | Network] = []
     for item in [given] if one else given:  # type: ignore[union-attr]
         if isinstance(item, Topology):
             queries.append(Query(item))
         elif isinstance(item, str) and names_stored_network(item):
             queries.append(_stored_query(connection, item))
         else:
-            networks = networks_from(item)  # type: ignore[arg-type]
-            queries += [Query(_with_synonyms(connection, each, synonyms)) for each in networks]
-    return queries
+            queries += networks_from(item)  # type: ignore[arg-type]
+    return [
+        each if isinstance(each, Query) else Query(_with_synonyms(connection, each, synonyms))
+        for each in (_simplified(queries, simplification) if simplification else queries)
+    ]
 
 
-def one_query(connection: Connection, given: NetworkLike) -> Query:
-    first, *others = queries_from(connection, given)
+def _simplified(
+    queries: list[Query | Network], simplification: Simplification
+) -> Iterator[Query | Network]:
+    """Before synonyms are applied, since those depend on which taxa are left."""
+    subjects = [each.subject if isinstance(each, Query) else each for each in queries]
+    networks = [each.network() if isinstance(each, Topology) else each for each in subjects]
+    for query, part in zip(queries, simplified_together(networks, simplification)):
+        if not isinstance(query, Query):
+            yield part
+        elif isinstance(query.subject, Topology):
+            yield Query(topology_of(part, query.subject.view))
+        else:
+            yield Query(part, "popped" if query.form == "popped" else None)
+
+
+def one_query(
+    connection: Connection, given: NetworkLike, simplification: Simplification | None = None
+) -> Query:
+    first, *others = queries_from(connection, given, simplification=simplification)
     if others:
         raise UsageError(
             f"{excerpt(str(given))} holds {len(others) + 1:,} networks, and `find` takes one; "
