@@ -5,8 +5,9 @@ import re
 _ASIDES = r"[^()]*+(?:\([^(),:]*+\)[^()]*+)*+"
 _CAPTION = r"(?:supp\w*+\.? )?+(?:table|fig(?:ure|\.)?+|appendix) ?+[A-Z]?+[0-9]"
 _TITLE = re.compile(
-    # Words before brackets that hold no list, or a caption with words after its semicolon.
+    # Words before brackets that hold no list; if only one, or a caption, words after them too.
     rf"[\"']?+(?:[^\W\d_][^\s(),;:=]*+ ++[^\s(),;:=]++ (?=[^(;=]*+\([^()]*+\);){_ASIDES}$"
+    r"|[^\W\d_]++ \([^(),:]*+\); *+[^\W\d_][^()]*+$"
     rf"|{_CAPTION}(?:[^()]*+\((?:[^():,]|, )*+\))*+[^();]*+; *+[^\W\d_][^()]*+$)",
     re.I,
 )

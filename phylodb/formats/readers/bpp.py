@@ -45,26 +45,24 @@ def recognises(head: str) -> bool:
 
 def read(source: Source) -> Contents:
     head = source.head()
-    written: Callable[[], Iterator[Record]]
     if _NEXUS.search(head):
         from phylodb.formats.readers import nexus
 
         # BPP writes UTREE, although its trees are rooted.
         trees = nexus.read(source).records
-        written = lambda: (record._replace(newick=None) for record in trees())  # noqa: E731
-    elif _OUTPUT.search(head):
-        written = partial(_results, source)
-    elif _CONTROL.search(head):
-        written = partial(_given_tree, source)
-    else:
-        written = partial(_strings, source)
-
-    def records() -> Iterator[Record]:
-        return (translated(record, source.name) for record in written())
-
+        return Contents(
+            lambda: (translated(tree._replace(newick=None), source.name) for tree in trees()),
+            "rooted",
+        )
     if _OUTPUT.search(head):
-        return Contents(records, "rooted", best=lambda: next(records()))
-    return Contents(records, "rooted" if _NEXUS.search(head) else None)
+        results = partial(_translated, _results, source)
+        return Contents(results, "rooted", best=lambda: next(results()))
+    written = _given_tree if _CONTROL.search(head) else _strings
+    return Contents(partial(_translated, written, source))
+
+
+def _translated(written: Callable[[Source], Iterator[Record]], source: Source) -> Iterator[Record]:
+    return (translated(record, source.name) for record in written(source))
 
 
 def _strings(source: Source) -> Iterator[Record]:

@@ -13,7 +13,7 @@ from itertools import groupby
 
 from phylodb import limits
 from phylodb.errors import excerpt
-from phylodb.formats.files.source import Source
+from phylodb.formats.files.source import ForeignFileError, Source
 from phylodb.formats.files.spreadsheet import original_cell
 from phylodb.formats.files.tables import (
     DELIMITERS,
@@ -219,7 +219,18 @@ def _records(source: Source) -> Iterator[Record]:
             line, _, title = titles.pop(0)
             graph.account_for(title.strip(), _BETWEEN_CELLS.split(title.strip('" \t\n')), line)
         if graph:
-            yield graph.record(text.getvalue())
+            record = graph.record(text.getvalue())
+            if record.problem and _is_table_of_pairs(source, graph):
+                cause = f"this looks like a table of pairs, not a graph: {record.problem.cause}"
+                raise ForeignFileError(cause, source.name, record.problem.line)
+            yield record
+
+
+def _is_table_of_pairs(source: Source, graph: Graph) -> bool:
+    """Such as a map of individuals to species, which often lies in the folder of a run."""
+    roots = graph.roots()
+    is_flat = len(roots) > 1 and roots.issuperset(graph.children())
+    return is_flat and not _stated_delimiter(source.head())
 
 
 def _add(graph: Graph, values: Values, line: int) -> None:

@@ -293,3 +293,15 @@ def test_a_search_on_markers_that_is_cut_off_keeps_its_last_whole_result(cut):
 def test_a_file_of_one_title_is_not_called_empty():
     with pytest.raises(ParseError, match="the text starts 'Trees from"):
         chain("Trees from RevBayes (v1.2); see the paper.\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a1 A\na2 A\nb1 B\nb2 B\n", "taxon\tage\na\t0\nb\t0\nc\t1.5\n", "Notes (draft); see text\n"],
+)
+def test_the_other_files_in_the_folder_of_a_run_are_left_out(tmp_path, text):
+    (tmp_path / "run.trees").write_text(TREE)
+    (tmp_path / "other.txt").write_text(text)
+    found, (warning,) = with_warnings(lambda: list(read(tmp_path)))
+    assert essences(found) == [essence(TREE)]
+    assert warning.startswith(f"left out the file {tmp_path / 'other.txt'}")
