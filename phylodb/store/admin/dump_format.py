@@ -89,16 +89,18 @@ class DumpReader:
 
     def __init__(self, stream: IO[bytes], file: str) -> None:
         self._file = file
-        self._unzipped = gzip.GzipFile(fileobj=stream)
+        # A browser may unpack what it downloads.
+        is_plain = isinstance(stream, BufferedReader) and stream.peek(1).startswith(b"{")
+        unzipped = gzip.GzipFile(fileobj=stream)
         self._digest = sha256()
-        self.snapshot = self._header()
+        self.snapshot = self._header(stream if is_plain else unzipped)
         # Only now: filling a large buffer would meet a cut before the header had been read.
-        self._lines = BufferedReader(self._unzipped, _MEMBER_BYTES)
+        self._lines = stream if is_plain else BufferedReader(unzipped, _MEMBER_BYTES)
         self.items = self._items()
 
-    def _header(self) -> DumpContents:
+    def _header(self, lines: IO[bytes] | gzip.GzipFile) -> DumpContents:
         try:
-            line = self._unzipped.readline(_LONGEST_HEADER)
+            line = lines.readline(_LONGEST_HEADER)
             if not line:
                 raise DamagedDumpError(self._file, "it is empty")
             header = json.loads(line)

@@ -166,6 +166,15 @@ def test_a_damaged_dump_is_refused_and_leaves_nothing(dumped, empty, tmp_path):
     assert empty.restore(dumped).samples == 145
 
 
+def test_an_unpacked_dump_is_read_and_checked(dumped, empty, tmp_path):
+    plain, text = tmp_path / "dump.jsonl", gzip.decompress(dumped.read_bytes())
+    plain.write_bytes(text[:-100])
+    with pytest.raises(DatabaseError, match="cut short"):
+        empty.restore(plain)
+    plain.write_bytes(text)
+    assert empty.restore(plain).samples == 145
+
+
 def test_a_later_format_is_refused(empty, tmp_path):
     (tmp_path / "later.gz").write_bytes(sealed([b'{"format":"phylodb-dump","version":99}\n']))
     with pytest.raises(TooNewError, match=r"format 99.*newer phylodb"):
