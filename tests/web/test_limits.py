@@ -108,7 +108,9 @@ def test_slow_queries_do_not_block_the_others(site, library):
     with ThreadPoolExecutor(45) as threads:
         with library.writing() as connection:
             connection.exec_driver_sql("LOCK TABLE chain")
-            slow = [threads.submit(site.get, "/api/v1/collections/posterior") for _ in range(45)]
+            # An address that was asked for before would be answered from the cache.
+            address = "/api/v1/collections/posterior?size=97"
+            slow = [threads.submit(site.get, address) for _ in range(45)]
             while not connection.exec_driver_sql(waiting).scalar():
                 time.sleep(0.01)
             assert site.get("/entries/PN000001").status_code == 200
