@@ -10,9 +10,11 @@ from phylodb.cli.entries import reading
 from phylodb.cli.options import open_database
 from phylodb.cli.output import counted, print_json, print_line, show
 from phylodb.cli.sharing import sharing
+from phylodb.cli.simplify_flags import with_simplification
 from phylodb.cli.synonyms import synonyms
 
 if TYPE_CHECKING:
+    from phylodb.formats.simplify_options import SimplifyOptions
     from phylodb.store.archive.entries import Entry
 
 commands = typer.Typer()
@@ -74,9 +76,11 @@ def add(
 
 
 @archive.command()
+@with_simplification
 def promote(
     collection: Annotated[str, typer.Argument(metavar="COLLECTION", help="The collection.")],
     title: entry.Title,
+    simplifying: "SimplifyOptions",
     topology: Annotated[
         str, typer.Argument(metavar="[RANK|KEY]", help="A rank in its summary, or a key.")
     ] = "1",
@@ -95,13 +99,8 @@ def promote(
     hybrids: Annotated[
         int | None, typer.Option("--hybrids", metavar="K", help="As in `consensus`.")
     ] = None,
-    min_gamma: Annotated[
-        float | None,
-        typer.Option(
-            "--min-gamma", metavar="G", help="First delete minor edges with a gamma below G."
-        ),
-    ] = None,
     view: options.ViewOption = None,
+    pop_bubbles: options.PopBubbles = False,
     author: entry.Authors = None,
     year: entry.Year = None,
     doi: entry.Doi = None,
@@ -136,11 +135,12 @@ def promote(
             consensus_method=consensus_method,
             threshold=threshold,
             hybrids=hybrids,
-            min_gamma=min_gamma,
             view=view,
+            pop_bubbles=pop_bubbles,
             allow_duplicate=allow_duplicate,
             curator=curator,
             reason=reason,
+            **simplifying,
             **details,
         )
     _report("Added", added, json)

@@ -28,6 +28,7 @@ from phylodb.cli.posterior import (
     write_networks,
 )
 from phylodb.cli.posterior_tables import ROWS, Row, clade_text, heading, section
+from phylodb.errors import UsageError
 
 if TYPE_CHECKING:
     from phylodb.posterior.consensus.results import Consensus, ConsensusEvent
@@ -38,6 +39,7 @@ commands = typer.Typer()
 
 _EVENT_COLUMNS = ("frequency", "with donor", "as hybrid", "gamma", "95% HPD")
 _NAMES_SHOWN = 2
+_PICTURES = (".pdf", ".png", ".svg")
 _CLADE_COLUMNS = ("hybrid", "sister", "donor")
 
 
@@ -96,6 +98,8 @@ def consensus(
       phylodb consensus run1 --hybrids 2 --min-gamma 0.05 --json
       phylodb consensus bootsnaq.out --method median
     """
+    if output and output.suffix.lower() in _PICTURES:
+        raise UsageError(f"-o writes the network or its table; draw it with --figure {output}")
     check_figure(figure, look)
     with given_samples(samples) as sources, reading(chosen) as settings:
         from phylodb.posterior.consensus.api import consensus
@@ -162,7 +166,8 @@ def _fields(result: "Consensus") -> Iterator[tuple[str, str]]:
     yield "hybrids", f"{result.hybrids}; the samples have {result.mean_hybrids:.2f} on average"
     inner = [clade for clade in result.clades if len(clade.taxa) < len(result.network.taxa)]
     strong = sum(clade.frequency > 0.5 for clade in inner)
-    yield "clades", f"{strong} of {len(inner)} are in most samples' major trees"
+    if inner:
+        yield "clades", f"{strong} of {len(inner)} are in most samples' major trees"
     yield "major edges", result.major_edges
     if result.medians:
         distance = min(row.mean_distance for row in result.medians)
@@ -172,12 +177,13 @@ def _fields(result: "Consensus") -> Iterator[tuple[str, str]]:
 def _event_row(event: "ConsensusEvent") -> Row:
     gamma = event.gamma and f"{event.gamma.mean:.3f}"
     interval = event.gamma and "{:.2f}–{:.2f}".format(*event.gamma.hpd)
+    donor = "above " * event.from_ancestor + _brief(event.minor_sister)
     return (
         *(event.frequency, event.donor_frequency, event.clade_frequency, gamma or "missing"),
         interval,
         _brief(event.taxa) + " (again)" * bool(event.repeat),
         _brief(event.major_sister),
-        "above " * (event.from_ancestor and bool(event.minor_sister)) + _brief(event.minor_sister),
+        donor if event.minor_sister else "itself",
     )
 
 

@@ -342,7 +342,10 @@ def _show_list(result: "ListResult | MatchingSamples", json: bool, tsv: bool) ->
         "hybrids": lambda t: t.hybrids,
         "level": lambda t: t.level,
     }
-    if all(hasattr(each, "occurrences") for each in result.topologies):
+    # Where they occur is counted before the burn-in, so it would not read well beside a frequency.
+    if (tsv or result.frequency is None) and all(
+        hasattr(t, "occurrences") for t in result.topologies
+    ):
         cells["found_in" if tsv else "found in"] = lambda t: _places(t.occurrences, t.accessions)
     else:
         cells["samples"] = lambda t: t.samples

@@ -9,7 +9,8 @@ from typing import NamedTuple
 GAP = "  "
 _NARROWEST, _WIDEST_WORD = 16, 32
 _NEWICK_LINES = 4
-_PIECE = re.compile(r"[^,\s/]*[,\s/]*")
+# A burn-in stays with its number.
+_PIECE = re.compile(r"(?:burn-in \d+(?:,\d{3})*)?[^,\s/]*[,\s/]*")
 
 
 class Column(NamedTuple):

@@ -14,7 +14,7 @@ from phylodb.compare.simplification import asked_simplification, simplified_toge
 from phylodb.draw.display_names import DisplayName, Labels, display_names
 from phylodb.draw.panel import Panel, printable
 from phylodb.draw.style import Style, width_in_points
-from phylodb.errors import LimitError, UsageError, excerpt, require_choice
+from phylodb.errors import LimitError, UsageError, excerpt, require_choice, warn
 from phylodb.formats.reading import NetworkLike
 from phylodb.formats.saving import replacing
 from phylodb.formats.simplify_options import SimplifyOptions
@@ -184,6 +184,11 @@ def draw_network(
         from phylodb.draw.alternatives import placed_alternatives
 
         panels[0] = replace(panels[0], alternatives=placed_alternatives(networks[0], network))
+        if time_axis and _has_lengths_without_dates(network.network):
+            warn(
+                "the samples are not dated, so the axis shows mean branch lengths and no "
+                "intervals; --lengths draws them with a scale bar"
+            )
     names = display_names(labels, {taxon for each in networks for taxon in each.taxa})
     return Drawing([_renamed(panel, names, italic) for panel in panels], style)
 
@@ -196,6 +201,11 @@ def format_of(path: str | os.PathLike[str]) -> str:
             "end the name in .svg, .pdf, .png or .txt, or pass --to"
         )
     return "text" if suffix == ".txt" else suffix[1:]
+
+
+def _has_lengths_without_dates(consensus: Network) -> bool:
+    has_lengths = all(edge.length is not None for edge in consensus.edges)
+    return has_lengths and "height=" not in consensus.root_comments
 
 
 def _with_known_majors(like: NetworkLike | Consensus) -> Network:

@@ -30,12 +30,21 @@ def why_no_chains(chains: Sequence[ChainCounts], paths: Sequence[Path]) -> str |
     return reasons[0] if all(reasons) else None
 
 
+def is_search(name: str, format: str) -> bool:
+    """Whether a file holds what an optimiser tried or found."""
+    return format in _SEARCH_FORMATS and not _is_named_as_bootstrap(name)
+
+
+def _is_named_as_bootstrap(name: str) -> bool:
+    return _BOOTSTRAP_NAME.search(PurePath(name).name) is not None
+
+
 def _other_kind(chain: ChainCounts) -> str | None:
     if chain.length == 1:
         return "single networks"
-    if _BOOTSTRAP_NAME.search(PurePath(chain.name).name):
+    if _is_named_as_bootstrap(chain.name):
         return "bootstrap replicates, by the file's name"
-    if chain.format in _SEARCH_FORMATS:
+    if is_search(chain.name, chain.format):
         return "the results of a search"
     if chain.weights and len(set(chain.weights.values())) > 1 and max(chain.counts.values()) == 1:
         return "a list of topologies with their weights"

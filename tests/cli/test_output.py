@@ -8,6 +8,7 @@ import re
 import sys
 
 from phylodb.cli import output
+from phylodb.cli.tables import wrapped
 
 HOSTILE = 'a\x1b[31m\x9b\u202e\r\n\t"b'
 KEY = "0123456789abcdef" * 2
@@ -94,3 +95,11 @@ def test_a_table_fits_its_terminal_and_breaks_no_name(capsys, monkeypatch):
     ]
     output.print_table(["n", "newick"], [(1, "(" + "a," * 200 + "b);")])
     assert "a,…\nLong networks are cut short" in capsys.readouterr().out
+
+
+def test_a_burn_in_is_not_parted_from_its_number():
+    assert wrapped("1 chain, burn-in 1,500; major tree", 20) == [
+        "1 chain,",
+        "burn-in 1,500; major",
+        "tree",
+    ]

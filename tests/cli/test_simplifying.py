@@ -131,3 +131,21 @@ def test_networks_that_cannot_be_rooted_can_be_left_out(cli):
     outcome = cli(*both, "--skip-invalid")
     assert key(outcome.out) == key(phylodb.reroot(STRONG, "d"))
     assert "left out network 1" in outcome.err
+
+
+def test_the_consensus_that_was_drawn_can_be_archived(cli, run):
+    cli("import", run, "-c", "run")
+    flags = "--restrict", "a,b,d", "--min-gamma", "0.05", "--pop-bubbles", "--json"
+    entry = cli("archive", "promote", "run", "--consensus", "--title", "Three", *flags).json
+    assert entry["key"] == cli("consensus", "run", *flags).json["key"]
+    assert entry["provenance"]["simplification"]["restrict"] == ["a", "b", "d"]
+    listed = cli("list", "run", "--burnin", "4").out.splitlines()
+    assert [line.split()[4] for line in listed[-3:]] == ["samples", "1", "1"]
+
+
+def test_a_consensus_says_what_it_is_not(cli, run, tmp_path):
+    assert "--figure" in cli("consensus", run, "-o", tmp_path / "figure.PDF", code=2).err
+    assert "itself" in cli("consensus", "(((a)#H1:::0.7,#H1:::0.3),b);").out
+    for name, is_search in ("net1.out", True), ("bootsnaq.out", False):
+        (tmp_path / name).write_text("(a,b,(c,d)); with -loglik 1\n(a,c,(b,d)); with -loglik 9\n")
+        assert ("no support" in cli("consensus", tmp_path / name).out) == is_search

@@ -245,3 +245,9 @@ def test_an_alternative_comes_from_the_sister_that_the_network_lacks():
     assert result.alternatives[0].minor_sister == ["a"]
     (drawn,) = placed_alternatives(result.network, result)
     assert [result.network.names[node] for node in drawn[:2]] == ["c", "b"]
+
+
+def test_a_time_axis_on_undated_samples_gets_a_warning():
+    undated = consensus(["((a:1,b:5):1,c:2);", "((a:4,b:1):1,c:9);", "((a:2,b:2):3,c:1);"])
+    with pytest.warns(PhylodbWarning, match="not dated"):
+        draw_network(undated, time_axis=True)

@@ -4,12 +4,19 @@ from collections.abc import Iterator
 
 from phylodb.errors import some_of
 from phylodb.posterior.consensus.results import Consensus
+from phylodb.posterior.evidence import is_search
 
 _OFTEN = 0.1
 
 
 def cautions(result: Consensus, asked: int | None, eventless: float) -> Iterator[str]:
     """`eventless` is the mean number of hybrids in a sample that have no event."""
+    if any(chain.length > 1 and is_search(chain.name, chain.format) for chain in result.chains):
+        yield (
+            "These networks are the runs or candidates of a search, good and bad alike, so their "
+            "frequencies are no support. For the best one with a bootstrap's support, use "
+            "`phylodb support BOOTSTRAP --onto SEARCH`."
+        )
     for event in result.alternatives:
         if event.obstacle:
             yield (

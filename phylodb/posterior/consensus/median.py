@@ -30,7 +30,7 @@ def medians(trees: MajorTrees, hybrids: int | None) -> list[Median]:
     order = [number for number in ranked(weights, table.keys) if weights[number]]
     most = max(map(table.hybrids.__getitem__, order))
     if hybrids is not None and hybrids > most:
-        raise UsageError(f"no sample has more than {most} hybrids, so --hybrids can be no more")
+        raise UsageError(f"--hybrids can be {most} at most: no sample has more than {most}")
     # The medoid goes first, and the rest stay by rank, which does not depend on the samples' order.
     start = medoid(table, weights, ranked(weights, table.keys))
     if start and start.rank <= len(order):

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from phylodb.errors import ConflictError, UsageError, warn
 from phylodb.formats.reading import NetworkLike
+from phylodb.formats.taxon_lists import TaxonList
 from phylodb.identifiers import names_stored_network
 from phylodb.keywords import spelt_out
 from phylodb.network.graph import Network, View
@@ -137,7 +138,12 @@ class Archive:
         threshold: float | None = None,
         hybrids: int | None = None,
         min_gamma: float | None = None,
+        major_tree: bool = False,
+        restrict: TaxonList | None = None,
+        exclude: TaxonList | None = None,
+        tree_of_blobs: bool = False,
         view: View | None = None,
+        pop_bubbles: bool = False,
         allow_duplicate: bool = False,
         curator: str | None = None,
         reason: str | None = None,
@@ -149,7 +155,8 @@ class Archive:
 
         With `consensus` the entry is the collection's consensus instead, with its gammas, support
         and events; `consensus_method`, `threshold` and `hybrids` choose as in `db.consensus`.
-        `min_gamma` first deletes the samples' minor edges below it.
+        `min_gamma`, `major_tree`, `restrict`, `exclude`, `tree_of_blobs` and `pop_bubbles` first
+        simplify the samples, as they do there.
         """
         description = Description().updated(title, **details)
         signature = Signature.of(curator, reason or "promoted from a collection")
@@ -162,7 +169,17 @@ class Archive:
         # `consensus --method median` is easily carried over, and would describe a backbone.
         if consensus and description.method == "median":
             how.setdefault("method", "median")
-        options = SampleOptions(burnin=burnin, thin=thin, view=view, min_gamma=min_gamma)
+        options = SampleOptions(
+            burnin=burnin,
+            thin=thin,
+            view=view,
+            pop_bubbles=pop_bubbles,
+            min_gamma=min_gamma,
+            major_tree=major_tree,
+            restrict=restrict,
+            exclude=exclude,
+            tree_of_blobs=tree_of_blobs,
+        )
         with self._database.reading() as connection:
             if consensus:
                 submission = promoted_consensus(connection, collection, how, options)
