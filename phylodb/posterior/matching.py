@@ -17,7 +17,7 @@ from phylodb.compare.filters import (
     several,
 )
 from phylodb.compare.structure import Checks, OtherNames, Taxa
-from phylodb.formats.reading import networks_from
+from phylodb.formats.reading import network_from
 from phylodb.formats.taxon_lists import require_known
 from phylodb.keywords import spelt_out
 from phylodb.network.classes import classify
@@ -111,7 +111,7 @@ def list_topologies(
 
 
 def _topologies(given: Networks, view: View) -> list[Topology]:
-    return [topology_of(each, view) for like in several(given) for each in networks_from(like)]
+    return [topology_of(network_from(like), view) for like in several(given)]
 
 
 def _matching(tally: Tally, wanted: Filter, other_names: OtherNames) -> Iterator[int]:

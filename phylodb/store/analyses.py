@@ -1,7 +1,7 @@
 """The methods of a database that read one collection."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Unpack, cast
 
@@ -22,10 +22,13 @@ from phylodb.store.collections.catalogue import (
 from phylodb.store.postgres.transactions import Transactions
 
 if TYPE_CHECKING:
+    from phylodb.compare.filters import Clades as TaxonSets
+    from phylodb.compare.filters import Filters, Networks
     from phylodb.formats.reading import NetworkLike
     from phylodb.formats.writing import Weighted
     from phylodb.posterior.consensus.results import Consensus, Method
     from phylodb.posterior.convergence import Diagnosis
+    from phylodb.posterior.matching import MatchingSamples
     from phylodb.posterior.parameters import Parameters
     from phylodb.posterior.summary import Summary
     from phylodb.posterior.support import Clades, Support
@@ -108,6 +111,34 @@ class Analyses(Transactions):
 
         chains = self.source(name)
         return consensus(chains, method=method, threshold=threshold, hybrids=hybrids, **options)
+
+    @spelt_out
+    def list_topologies(
+        self,
+        name: str,
+        *,
+        classes: Iterable[str] = (),
+        hybrids: int | None = None,
+        level: int | None = None,
+        taxa: Iterable[str] = (),
+        clades: "TaxonSets" = (),
+        hybrid_clades: "TaxonSets" = (),
+        induces: "Networks" = (),
+        displays: "Networks" = (),
+        limit: int | None = None,
+        offset: int = 0,
+        **options: Unpack[SampleOptions],
+    ) -> "MatchingSamples":
+        """As `phylodb.list_topologies`, for a collection, whose samples it can simplify first.
+
+        Where nothing is simplified, `topologies` is faster: it uses the index.
+        """
+        from phylodb.posterior.matching import list_topologies
+
+        filters: Filters = {"classes": classes, "hybrids": hybrids, "level": level, "taxa": taxa}
+        filters |= {"clades": clades, "hybrid_clades": hybrid_clades}
+        filters |= {"induces": induces, "displays": displays}
+        return list_topologies(self.source(name), limit=limit, offset=offset, **filters, **options)
 
     @spelt_out
     def diagnose(self, name: str, **options: Unpack[SampleOptions]) -> "Diagnosis":

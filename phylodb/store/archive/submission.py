@@ -63,7 +63,7 @@ class Submission:
 
 
 def submitted(like: NetworkLike) -> Submission:
-    """The one network of a text or a file. Of a file, its name and checksum are noted."""
+    """The only or the best network of a text or a file, whose name and checksum are noted."""
     if isinstance(like, Network | Topology):
         return Submission.of(like if isinstance(like, Network) else like.network())
     chains = open_chains(like)
@@ -71,7 +71,10 @@ def submitted(like: NetworkLike) -> Submission:
     if not found:
         raise NetworkError("there is no network to deposit")
     chain, record = found[0]
-    if len(found) > 1:
+    if len(found) > 1 and len(chains) == 1 and (best := chain.best()):
+        warn(f"took the network that {chain.name} marks as best, on line {best.line}")
+        record = best
+    elif len(found) > 1:
         raise UsageError(
             f"{chain.name} holds several networks, and an entry has one; import them and "
             "`archive promote` one, or list them in a manifest"

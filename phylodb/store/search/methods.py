@@ -29,7 +29,7 @@ from phylodb.store.index.cache import Memory
 from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.search.list import ListOptions, ListResult, listing
 from phylodb.store.search.near import FEWEST_SHARED_TAXA, NearResult, SearchOptions, near
-from phylodb.store.search.resolve import Query, queries_from, view_of
+from phylodb.store.search.resolve import Query, only_or_best, queries_from, view_of
 from phylodb.store.search.snapshot import Scope, Snapshot
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class Searches(Transactions):
             row = snapshot.collection(collection)
             chosen, view = choose_metric(metric, view, row.view if row else view_of(given))
             default_form: Form = row.form if row else "normal"
-            patterns = _queries(snapshot, induces), _queries(snapshot, displays)
+            patterns = _patterns(snapshot, induces), _patterns(snapshot, displays)
             options = SearchOptions(
                 metric=chosen,
                 norm=norm,
@@ -144,7 +144,7 @@ class Searches(Transactions):
         with self.reading() as connection, Workers(jobs) as workers:
             snapshot = Snapshot(connection, self._memory, progress)
             row = snapshot.collection(collection)
-            patterns = _queries(snapshot, induces), _queries(snapshot, displays)
+            patterns = _patterns(snapshot, induces), _patterns(snapshot, displays)
             view = view or (row.view if row else view_for(filters, map(view_of, patterns)))
             require_choice("view", view, VIEWS)
             form = chosen_form(pop_bubbles, False, row.form if row else "normal")
@@ -160,6 +160,10 @@ def _queries(
 ) -> list[Query]:
     synonyms: dict[str, str] | None = None if snapshot.other_names else {}
     return queries_from(snapshot.connection, networks, synonyms, simplification)
+
+
+def _patterns(snapshot: Snapshot, networks: Networks) -> list[Query]:
+    return _queries(snapshot, map(only_or_best, several(networks)))
 
 
 def _filter(

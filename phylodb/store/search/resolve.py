@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from phylodb.compare.simplification import simplified_together
 from phylodb.errors import NotFoundError, UsageError, excerpt
-from phylodb.formats.reading import NetworkLike, networks_from
+from phylodb.formats.reading import NetworkLike, network_from, networks_from
 from phylodb.identifiers import KEY_DIGITS, SHORTEST_KEY, key_in, names_stored_network
 from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
@@ -80,13 +80,14 @@ def _simplified(
 def one_query(
     connection: Connection, given: NetworkLike, simplification: Simplification | None = None
 ) -> Query:
-    first, *others = queries_from(connection, given, simplification=simplification)
-    if others:
-        raise UsageError(
-            f"{excerpt(str(given))} holds {len(others) + 1:,} networks, and `find` takes one; "
-            "`near --within 0` takes many"
-        )
-    return first
+    return queries_from(connection, only_or_best(given), simplification=simplification)[0]
+
+
+def only_or_best(given: NetworkLike) -> NetworkLike:
+    """The one network of a text or a file. What names a stored network is left as it is."""
+    if isinstance(given, Topology) or (isinstance(given, str) and names_stored_network(given)):
+        return given
+    return network_from(given)
 
 
 def view_of(queries: list[Query]) -> View:

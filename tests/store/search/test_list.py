@@ -105,3 +105,22 @@ def test_the_index_answers_for_more_taxa_than_a_key_holds(db):
     db.import_files([tree(first) for first in range(2, 40)], "large")
     assert db.topologies(clades=[names[:10]]).total == 8
     assert db.topologies(clades=[names[10:]], view="semidirected").total == 8
+
+
+@pytest.mark.filterwarnings("ignore:.*marks as best")
+def test_a_search_stands_for_its_best_network_in_python_too(db, run, tmp_path):
+    search = tmp_path / "net1.out"
+    search.write_text(f"{OTHER} with -loglik 9\n{TREE} with -loglik 1\n")
+    best = phylodb.topology(TREE, view="semidirected").key
+    assert db.find(search).key == db.archive.add(search, title="Best").key == best
+    asked = {"displays": search, "view": "semidirected", "burnin": 0}
+    for found in db.topologies("run", **asked), phylodb.list_topologies(run, **asked):
+        assert found.samples == 4
+    with pytest.raises(phylodb.PhylodbError, match="holds 6 networks"):
+        db.topologies("run", displays=run)
+
+
+def test_a_collection_is_listed_simplified_as_its_file(db, run):
+    asked = {"exclude": "d", "clades": "a,b", "burnin": 0}
+    assert db.list_topologies("run", **asked) == phylodb.list_topologies(run, **asked)
+    assert db.list_topologies("run", **asked).samples == 4
