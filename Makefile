@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CORE := $(wildcard core/*.* core/src/* core/bindings/*)
 CPP := $(filter %.cpp %.hpp,$(CORE)) fuzz/parser.cpp
-SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+CORE_TESTS := tests/core tests/network/test_simplify.py tests/compare/test_structure.py \
+	tests/formats/readers/test_splitting.py tests/store/search/test_contract.py
+SANITIZE := -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
 .PHONY: demo test lint format sanitize fuzz docs bench clean
 
@@ -42,14 +44,15 @@ format: $(VENV)/.installed-dev ## Mend what the formatters can mend
 sanitize: $(VENV)/.installed-dev ## Run the core's tests under GCC's sanitizers, on Linux
 	CXX=g++ CXXFLAGS="$(SANITIZE)" $(BIN)/pip install --quiet --disable-pip-version-check \
 		--no-build-isolation --no-deps --no-compile --upgrade --target build/sanitized \
-		-C build-dir=build/sanitizing -C cmake.build-type=Debug .
+		-C build-dir=build/sanitizing -C cmake.build-type=None .
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=build/sanitized:. $(BIN)/pytest -n auto \
-		-o pythonpath= -p tests.core.sanitized --capture=sys tests/core $(ARGS)
+		-o pythonpath= --import-mode=append -p tests.core.sanitized --capture=sys \
+		$(CORE_TESTS) $(ARGS)
 
 fuzz: ## Fuzz the core with Clang's libFuzzer; ARGS goes to it
 	mkdir -p .fuzz/parser
-	clang++ -std=c++17 $(SANITIZE) -fsanitize=fuzzer -Icore/src fuzz/parser.cpp core/src/*.cpp -o .fuzz/run
+	clang++ -std=c++17 -O1 $(SANITIZE) -fsanitize=fuzzer -Icore/src fuzz/parser.cpp core/src/*.cpp -o .fuzz/run
 	cd .fuzz && ./run parser -dict=../fuzz/newick.dict -max_len=600 -timeout=30 $(ARGS)
 
 docs: $(VENV)/.installed-dev ## Write docs/cli.md, docs/api.md and tests/unreleased.txt
@@ -74,7 +77,7 @@ $(VENV)/.installed: pyproject.toml $(CORE) | $(BIN)/pip
 	@$(BIN)/python -m compileall -q phylodb
 	@touch $@
 
-$(VENV)/.installed-dev: pyproject.toml $(CORE) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	@$(BIN)/python -m compileall -q phylodb
-	@touch $@ $(VENV)/.installed
+# phylodb itself is installed by now, so this adds the tools and does not build it again.
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check 'phylodb[dev]'
+	@touch $@

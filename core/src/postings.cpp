@@ -34,7 +34,7 @@ struct Reader {
 
     Text take(std::uint64_t bytes) {
         require(bytes <= rest.size());
-        const Text taken(rest.data(), bytes);
+        const Text taken = rest.substr(0, bytes);
         rest.remove_prefix(bytes);
         return taken;
     }
@@ -245,7 +245,8 @@ bool PostingLists::subtract(Key key, std::int16_t step, std::int16_t* scores) co
     Reader reader{{body_.get() + offsets_[block], offsets_[block + 1] - offsets_[block]}};
     for (Key term = first_terms_[block], wanted = key >> shift_; !reader.rest.empty();) {
         const std::uint64_t item = reader.varint(), kind = item & 3;
-        if ((term += item >> 2) > wanted) break;
+        term += item >> 2;
+        if (term > wanted) break;
         const Text list = reader.take(kind == one_member     ? 2
                                       : kind == some_members ? reader.varint()
                                                              : 0);
