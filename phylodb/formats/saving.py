@@ -14,6 +14,7 @@ from typing import IO, Any, Literal
 
 from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
 from phylodb.formats.files import atomic
+from phylodb.formats.files.compression import zstd_module
 from phylodb.formats.files.source import Source
 from phylodb.formats.reading import open_chains
 from phylodb.formats.records import Chain
@@ -26,6 +27,7 @@ _COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
     ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
     ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
     ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115
+    ".zst": lambda stream: zstd_module().ZstdFile(stream, "wb"),
 }
 _RECORDS_JUDGED = 5
 _GENERAL_FORMATS = {"newick", "edges", "dot", "graphml", "json", "nexus", "nexml"}
@@ -90,7 +92,7 @@ def replacing(
 
 @contextmanager
 def packing(path: str | os.PathLike[str], kind: Kind | None = None) -> Iterator[IO[bytes]]:
-    """As `replacing`, and a final .gz, .bz2 or .xz compresses."""
+    """As `replacing`, and a final .gz, .bz2, .xz or .zst compresses."""
     compressor = _COMPRESSORS.get(PurePath(path).suffix.lower(), nullcontext)
     with replacing(path, "wb", kind) as file, compressor(file) as stream:
         yield stream

@@ -71,7 +71,7 @@ def write(
 ) -> None:
     """Write a file, which replaces an existing one only when it is complete.
 
-    The name gives the format unless `to` does, and a final .gz, .bz2 or .xz compresses.
+    The name gives the format unless `to` does, and a final .gz, .bz2, .xz or .zst compresses.
     """
     suffix = format_suffix(path)
     if not to and suffix in _UNWRITTEN_SUFFIXES:

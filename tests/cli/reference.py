@@ -37,9 +37,9 @@ whichever holds several. `--top`, `-k` and `--limit` are one flag.
 
 `-o FILE` writes what a command makes: its networks, picture or page, or else its table. The name
 chooses the format unless a flag does: a table goes to `.tsv`, `.csv` or `.json` in that form, and a
-final `.gz`, `.bz2` or `.xz` compresses tables and networks. `-o -` is standard output. `dedupe`,
-`summary` and `support --onto` write their networks and still print their table; `-o NAME.csv`
-writes the table instead.
+final `.gz`, `.bz2`, `.xz` or `.zst` compresses tables and networks. `-o -` is standard output.
+`dedupe`, `summary` and `support --onto` write their networks and still print their table;
+`-o NAME.csv` writes the table instead.
 
 A file is replaced only by a complete one. There is no flag to force these; delete the file first.
 

@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from importlib import import_module
 from typing import Any
 
 CHUNK = 1 << 18
@@ -73,12 +74,13 @@ def _unpacked_xz(packed: io.BufferedIOBase) -> Iterator[bytes]:
         raise EOFError
 
 
-def _unpacked_zstd(packed: io.BufferedIOBase) -> Iterator[bytes]:
-    if sys.version_info >= (3, 14):
-        from compression import zstd
-    else:
-        from backports import zstd
+def zstd_module() -> Any:
+    """Imported only when it is needed, and from the standard library where that has it."""
+    return import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
+
+def _unpacked_zstd(packed: io.BufferedIOBase) -> Iterator[bytes]:
+    zstd = zstd_module()
     options = {int(zstd.DecompressionParameter.window_log_max): _MEMORY_BITS}
     try:
         with zstd.ZstdFile(packed, options=options) as stream:

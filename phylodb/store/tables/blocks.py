@@ -5,7 +5,6 @@ docs/database.md has the layout. A column is unpacked only when it is asked for.
 
 import json
 import math
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from struct import pack
@@ -17,14 +16,12 @@ from numpy.typing import ArrayLike, NDArray
 from sqlalchemy import Connection, delete
 
 from phylodb.errors import DatabaseError, PhylodbError
+from phylodb.formats.files.compression import zstd_module
 from phylodb.formats.records import Record
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.schema import sample_block
 
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+zstd = zstd_module()
 
 RECORD_COLUMNS = ("lines", "weights", "texts", "newicks", "scores")
 _COLUMNS = tuple(sample_block.c.keys())[3:]
@@ -199,11 +196,11 @@ def _packed(strings: Sequence[str]) -> bytes | None:
 
 
 def _compressed(data: bytes) -> bytes:
-    return zstd.compress(data, options=_PACKING)
+    return bytes(zstd.compress(data, options=_PACKING))
 
 
 def _decompressed(packed: bytes) -> bytes:
     try:
-        return zstd.decompress(packed)
+        return bytes(zstd.decompress(packed))
     except zstd.ZstdError:
         raise DamagedBlockError from None

@@ -10,6 +10,7 @@ import pytest
 
 from phylodb.cli.convert import print_rendered
 from phylodb.errors import PhylodbError, PhylodbWarning, UsageError
+from phylodb.formats.files.compression import zstd_module
 from phylodb.formats.reading import parse, read
 from phylodb.formats.writing import WRITE_FORMATS, render, write
 
@@ -31,6 +32,7 @@ def test_output_starts_before_the_input_ends(to):
         ("n.tsv.gz", gzip.decompress, b"network\t"),
         ("n.dot.bz2", bz2.decompress, b"digraph"),
         ("n.json.xz", lzma.decompress, b'{"format"'),
+        ("n.nex.zst", zstd_module().decompress, b"#NEXUS"),
     ],
 )
 def test_the_name_gives_format_and_compression(name, unpack, start, tmp_path):

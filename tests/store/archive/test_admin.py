@@ -12,7 +12,7 @@ from tests.store.archive.networks import HYBRID, OTHER_TREE, TREE
 def _filled(archive):
     archive.add_synonyms({"old": "a", "older": "a"})
     archive.add("((old,b),(c,d));", title="é", metadata={"z": 1e-7, "a": {"y": "\0", "x": 2**70}})
-    archive.revise("PN1", OTHER_TREE, authors=["Doe"], reason="r")
+    archive.revise("PN1", OTHER_TREE, authors=["Author"], reason="r")
     archive.add(HYBRID, title="two", view="semidirected", pop_bubbles=True)
     archive.add(TREE, title="three")
     archive.retract("PN3", reason="wrong")

@@ -5,10 +5,19 @@ def test_the_life_of_an_entry(cli):
     def archive(*arguments, **options):
         return cli("archive", *arguments, **options)
 
-    described = ["--author", "Doe, J.", "--author", "Roe, R.", "--tag", "a,b", "--meta", "k=v=w"]
+    described = [
+        "--author",
+        "Author, A.",
+        "--author",
+        "Author, B.",
+        "--tag",
+        "a,b",
+        "--meta",
+        "k=v=w",
+    ]
     added = archive("add", HYBRID, "--title", "Origins", "--year", 2024, *described, "--json").json
     assert (added["accession"], added["version"], len(added["key"])) == ("PN000001", 1, 32)
-    assert (added["authors"], added["tags"]) == (["Doe, J.", "Roe, R."], ["a", "b"])
+    assert (added["authors"], added["tags"]) == (["Author, A.", "Author, B."], ["a", "b"])
     assert added["metadata"] == {"k": "v=w"}
     assert "PN000001" in archive("add", HYBRID_REWRITTEN, "--title", "Again", code=1).err
 

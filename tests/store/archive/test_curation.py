@@ -18,7 +18,7 @@ def test_an_entry_keeps_all_that_it_was_given(archive):
     entry = archive.add(
         HYBRID,
         title=" A hybrid origin ",
-        authors="Doe, J.; Roe, R.",
+        authors="Author, A.; Author, B.",
         year=2024,
         doi="https://doi.org/10.1000/a%3Cb",
         method="SNaQ",
@@ -37,7 +37,7 @@ def test_an_entry_keeps_all_that_it_was_given(archive):
     assert (entry.curator, entry.licence) == ("first curator", "CC0-1.0")
     assert before <= entry.time <= datetime.now(UTC)
     assert entry.citation == (
-        "Doe, J.; Roe, R. (2024). A hybrid origin. "
+        "Author, A.; Author, B. (2024). A hybrid origin. "
         f"Phylogenetic network PN000001.1, key {entry.key}. https://doi.org/10.1000/a%3Cb"
     )
 

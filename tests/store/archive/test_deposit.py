@@ -13,7 +13,7 @@ from tests.store.archive.networks import HYBRID, HYBRID_REWRITTEN, OTHER_TREE, T
 
 TABLE = [
     ["Network", "Title", "Authors", "Year", "Sampling site"],
-    [HYBRID, 'The "first", of two', "Müller, A.; Doe, J.", "2014", "one\ntwo"],
+    [HYBRID, 'The "first", of two', "Müller, A.; Author, A.", "2014", "one\ntwo"],
     [TREE, "Second", "", "", ""],
 ]
 
@@ -142,7 +142,7 @@ def test_a_manifest_may_be_a_workbook(archive, tmp_path):
             'A "hybrid", é',
             HYBRID,
             2024,
-            "Doe, J.; Roe, R.",
+            "Author, A.; Author, B.",
             "one\ntwo\tthree",
             date(2020, 5, 1),
             12,
@@ -154,6 +154,6 @@ def test_a_manifest_may_be_a_workbook(archive, tmp_path):
     assert len(archive.deposit(tmp_path / "m.xlsx").entries) == 2
     first, second = archive.list()
     assert (first.title, first.year, first.notes) == ('A "hybrid", é', 2024, "one\ntwo\tthree")
-    assert (first.authors, first.deposited) == (("Doe, J.", "Roe, R."), HYBRID)
+    assert (first.authors, first.deposited) == (("Author, A.", "Author, B."), HYBRID)
     assert first.metadata == {"Sampled": "2020-05-01", "Loci": "12"}
     assert (second.title, second.year, len(second.taxa)) == ("1984", 2025, 4)
