@@ -29,7 +29,7 @@ def test_the_life_of_an_entry(cli):
     assert "PN000001.2" in archive("revise", "PN1.1", "--title", "x", "--reason", "r", code=1).err
     assert "the latest version is 2" in archive("show", "PN000001.1").out
     assert archive("cite", "PN000001.1").out == added["citation"] + "\n"
-    assert archive("search", "origin", "doe", "--taxon", "b", "--json").json == {
+    assert archive("search", "origin", "author", "--taxon", "b", "--json").json == {
         "entries": [revised]
     }
 
