@@ -18,9 +18,11 @@ pytest_plugins = ["tests.skips"]
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _away_from_the_users_database(tmp_path_factory):
+def _away_from_the_users_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PHYLODB_DB", str(tmp_path_factory.mktemp("default") / "db"))
+        # It would wrap the tables, and readline sets it for every process that pytest starts.
+        patch.delenv("COLUMNS", raising=False)
         yield
 
 

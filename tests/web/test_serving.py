@@ -117,8 +117,9 @@ def test_a_large_collection_is_ready_before_the_first_visitor(db, monkeypatch):
 
 
 def test_another_worker_serves_and_ends_with_the_first(filled, tmp_path):
+    earlier = set(psutil.Process().children())
     with serving(filled[0], tmp_path, "--workers", "2", "--archive-only") as client:
-        (first,) = [p for p in psutil.Process().children() if "--workers" in p.cmdline()]
+        (first,) = set(psutil.Process().children()) - earlier
         (second,) = [p for p in first.children() if "spawn_main" in " ".join(p.cmdline())]
         first.suspend()
         try:
