@@ -20,23 +20,23 @@ from benchmarks.tables import Row, markdown
 
 PARTS = (
     "posterior",
-    "consensus",
-    "recovery",
     "dedupe",
     "matrix",
+    "consensus",
     "corpus",
+    "summary",
     "find",
     "shell",
-    "summary",
     "near",
     "overlap",
     "structure",
     "shapes",
-    "growth",
-    "admin",
     "site",
     "publish",
+    "growth",
+    "admin",
     "enumeration",
+    "recovery",
 )
 
 
