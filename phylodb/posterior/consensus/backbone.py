@@ -1,7 +1,7 @@
 """The greedy consensus of the major trees, with the frequent reticulations added."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, groupby
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,9 @@ from phylodb.network.topology import Topology
 from phylodb.posterior.consensus.assembly import Assembly, Obstacle
 from phylodb.posterior.consensus.orientation import Sides, best_first, leading_events, oriented
 from phylodb.posterior.major_trees import Counts, Key, Majors, MajorTrees
+
+# Half, with room for the rounding of weights.
+_MAJORITY = 0.5 + 1e-9
 
 
 class Unplaced(NamedTuple):
@@ -86,24 +89,20 @@ def greedy_clusters(counts: Counts) -> list[int]:
     leaves = [1 << taxon for taxon in range(not is_rooted, taxa)]
     in_binary_tree = 2 * taxa - (1 if is_rooted else 3)
     taken: list[int] = []
-    holding: list[list[int]] = [[] for _ in range(taxa)]
-    for cluster in _clusters_by_frequency(counts):
+    for cluster, frequency in _clusters_by_frequency(counts):
         if len(leaves) + len(taken) == in_binary_tree:
             break
-        # Most clusters conflict, and with one that shares their first or last taxon.
-        rivals = chain(
-            holding[(cluster & -cluster).bit_length() - 1], holding[cluster.bit_length() - 1], taken
-        )
+        # Any two that most samples have are together in some sample, and so cannot conflict.
+        rivals = () if frequency > _MAJORITY else taken
         if cluster.bit_count() > 1 and all(cluster & old in (0, cluster, old) for old in rivals):
             taken.append(cluster)
-            for taxon in range(cluster.bit_length()):
-                holding[taxon] += [cluster] * (cluster >> taxon & 1)
     return leaves + taken
 
 
-def _clusters_by_frequency(counts: Counts) -> Iterator[int]:
+def _clusters_by_frequency(counts: Counts) -> Iterator[tuple[int, float]]:
     """Of tied ones, the smaller goes first."""
     frequencies = counts.cluster_frequencies
     order = np.argsort(-frequencies)[: np.count_nonzero(frequencies)]
-    for _, tied in groupby(order.tolist(), frequencies.__getitem__):
-        yield from sorted(map(counts.trees.mask, tied), key=lambda mask: (mask.bit_count(), mask))
+    for frequency, tied in groupby(order.tolist(), frequencies.__getitem__):
+        for mask in sorted(map(counts.trees.mask, tied), key=lambda mask: (mask.bit_count(), mask)):
+            yield mask, float(frequency)
