@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -111,7 +111,9 @@ def test_it_starts_after_everything_was_killed(folder):
         user.stdout.readline()
         supervisor = psutil.Process(postmaster(folder)).parent()
         for process in [supervisor, *supervisor.children(recursive=True), user]:
-            process.send_signal(signal.SIGKILL)
+            # PostgreSQL's processes end by themselves once their parent is gone.
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(signal.SIGKILL)
     # After a reboot, some other process may well have the old server's number.
     _, *rest = pid_file(folder).read_text().split("\n")
     pid_file(folder).write_text("\n".join([str(os.getpid()), *rest]))

@@ -9,7 +9,7 @@ import signal
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 import psutil
 import pytest
@@ -105,7 +105,9 @@ def test_a_dead_machine_is_taken_over_by_name_with_nothing_lost(folder, cli):
         with closing(Server(folder)) as server:
             ask(server, "SELECT lo_create(77)")
         for process in [*processes_of(folder), user]:
-            process.send_signal(signal.SIGKILL)
+            # The backend of the connection just closed may have ended meanwhile.
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(signal.SIGKILL)
     with on_another_machine(folder):
         assert f"db take-over {HERE}" in cli("--db", folder, "db", "status", code=1).err
         assert f"machine {HERE}, not" in cli("--db", folder, "db", "take-over", "x", code=1).err
