@@ -44,7 +44,7 @@ format: $(VENV)/.installed-dev ## Mend what the formatters can mend
 sanitize: $(VENV)/.installed-dev ## Run the core's tests under GCC's sanitizers, on Linux
 	CXX=g++ CXXFLAGS="$(SANITIZE)" $(BIN)/pip install --quiet --disable-pip-version-check \
 		--no-build-isolation --no-deps --no-compile --upgrade --target build/sanitized \
-		-C build-dir=build/sanitizing -C cmake.build-type=None .
+		--config-settings build-dir=build/sanitizing --config-settings cmake.build-type=None .
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=build/sanitized:. $(BIN)/pytest -n auto \
 		-o pythonpath= --import-mode=append -p tests.core.sanitized --capture=sys \

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.compare.metrics import METRICS
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.topology import topology_of
 from phylodb.representations.tokens import Hashes, tokens_of
 from phylodb.store.database import Database

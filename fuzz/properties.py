@@ -5,7 +5,7 @@ from itertools import islice
 
 from phylodb.errors import ParseError, PhylodbWarning
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.formats.readers.detection import READ_FORMATS
 from phylodb.formats.reading import chain_of
 from phylodb.formats.records import Chain, Record
@@ -52,7 +52,7 @@ def _check_record(chain: Chain, record: Record) -> None:
 def _check_batch(text: str, chain: Chain, network: Network) -> None:
     """A text in a batch has the topologies of its network."""
     identities, _, _, faults = canonicalise_texts(
-        lambda found: found, Task([text], chain.names, "normal", both_views=True)
+        Task([text], chain.names, "normal", both_views=True)
     )
     for fault in faults.values():
         assert "beyond the limit" in fault.cause, fault

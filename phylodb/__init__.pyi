@@ -64,7 +64,6 @@ from .posterior.estimates import Estimate as Estimate
 from .posterior.matching import MatchingSamples as MatchingSamples
 from .posterior.matching import MatchingTopology as MatchingTopology
 from .posterior.matching import list_topologies as list_topologies
-from .posterior.medoid import Medoid as Medoid
 from .posterior.onto import EdgeSupport as EdgeSupport
 from .posterior.onto import MappedSupport as MappedSupport
 from .posterior.onto import SisterPair as SisterPair
@@ -75,6 +74,7 @@ from .posterior.parameters import TopologyParameters as TopologyParameters
 from .posterior.parameters import parameters as parameters
 from .posterior.summary import ChainSummary as ChainSummary
 from .posterior.summary import HybridCount as HybridCount
+from .posterior.summary import Medoid as Medoid
 from .posterior.summary import Summary as Summary
 from .posterior.summary import TopologyFrequency as TopologyFrequency
 from .posterior.summary import dedupe as dedupe

@@ -33,6 +33,9 @@ class Cancellation:
         """From now on, the core's work in the calling thread ends once `cancel` is called."""
     def cancel(self) -> None: ...
 
+def keep_freed_memory() -> None:
+    """Asks glibc not to hand back after each batch what the next will have to fault in again."""
+
 def like_lines(
     record: type[_Record],
     block: str,
@@ -91,6 +94,7 @@ def identify(
     with_semidirected: bool,
     values_in: _View | None,
     simplification: _Simplification | None = None,
+    only_gammas: bool = False,
 ) -> tuple[
     list[int],
     list[_Taxa],
@@ -113,6 +117,11 @@ def semidirected(shapes: Iterable[bytes], form: _Form, /) -> list[bytes]:
 
 def automorphisms(view: _View, shape: bytes, /) -> list[dict[int, int]]: ...
 def hybrid_counts(shapes: Iterable[bytes], /) -> list[int]: ...
+def clades(
+    view: _View, shapes: Iterable[bytes], /
+) -> list[tuple[tuple[int, ...], list[tuple[int, tuple[int, ...]]]]]:
+    """As masks: the clusters; and each hybrid's clade, with the sister at each of its parents."""
+
 def traits(view: _View, shapes: Iterable[bytes], /) -> list[tuple[int, int, int]]:
     """The fields of a `Classification`."""
 

@@ -52,7 +52,7 @@ class Databases:
     """Makes and drops databases on the one server of the run."""
 
     def __init__(self, server):
-        self._engine = server.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._engine = server.engine
         self._template = None
 
     def execute(self, statement):

@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 # As deep as that of the checkout, so that ccache, where there is one, knows the sources.
-BUILD_FOLDER = "-Cbuild-dir=build/wheel"
+BUILD_FOLDER = "--config-settings=build-dir=build/wheel"
 
 
 def run(*command, **options):

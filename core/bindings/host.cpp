@@ -6,6 +6,10 @@
 
 #include "python.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace phylodb::python {
 namespace {
 
@@ -47,6 +51,14 @@ std::string nfc(Text text) {
     return known[std::move(name)] = Texts().add(normalise("NFC", to_str(text)));
 }
 
+void keep_freed_memory() {
+#ifdef __GLIBC__
+    constexpr int mebibyte = 1 << 20;
+    mallopt(M_MMAP_THRESHOLD, 32 * mebibyte);
+    mallopt(M_TRIM_THRESHOLD, 128 * mebibyte);
+#endif
+}
+
 nb::object loaded_module(const char* name) {
     PyObject* module = PyDict_GetItemString(PyImport_GetModuleDict(), name);
     return module != nullptr ? nb::borrow(module) : nb::module_::import_(name);
@@ -80,6 +92,7 @@ nb::object error_for(const Fault& fault) {
 
 void bind_host(nb::module_& module) {
     nb::register_exception_translator(translate);
+    module.def("keep_freed_memory", keep_freed_memory);
     nb::class_<Cancellation>(module, "Cancellation")
         .def(nb::init<>())
         .def("obey", [](const Cancellation& self) { is_cancelled = self.is_set; })

@@ -118,7 +118,7 @@ nb::dict defining_in(const Graph& graph) {
 nb::object parse(nb::handle text) {
     const Host host = current_host();
     Texts texts;
-    Parser parser(host, true);
+    Parser parser(host, true, true);
     parser.parse(texts.add(text));
     const auto to_edge = [&](const Edge& edge) {
         const Occurrence& own = parser.occurrences()[edge.source];

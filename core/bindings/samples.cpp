@@ -15,7 +15,8 @@ nb::object to_buffers(const Values& values) {
 }
 
 nb::object identify(nb::handle newicks, const nb::dict& names, nb::handle form,
-                    bool with_semidirected, nb::handle values_in, nb::handle simplification) {
+                    bool with_semidirected, nb::handle values_in, nb::handle simplification,
+                    bool only_gammas) {
     const Host host = current_host();
     const Texts texts(newicks);
     Texts name_texts;
@@ -23,6 +24,7 @@ nb::object identify(nb::handle newicks, const nb::dict& names, nb::handle form,
     for (const auto [written, taxon] : names)
         renaming[name_texts.add(written)] = name_texts.add(taxon);
     Request request{form_from(form), with_semidirected, std::nullopt};
+    request.only_gammas = only_gammas;
     if (!values_in.is_none()) request.values_in = view_from(values_in);
     if (!simplification.is_none()) request.simplification = simplification_from(simplification);
 
@@ -65,7 +67,7 @@ void bind_samples(nb::module_& module) {
     using nb::arg;
     module.def("identify", identify, arg("texts"), arg("names"), arg("form"),
                arg("with_semidirected"), arg("values_in").none(),
-               arg("simplification").none() = nb::none());
+               arg("simplification").none() = nb::none(), arg("only_gammas") = false);
 }
 
 }  // namespace phylodb::python

@@ -1,5 +1,6 @@
 // What follows from a topology's shape.
 #include "canonical.hpp"
+#include "clades.hpp"
 #include "classes.hpp"
 #include "key_text.hpp"
 #include "shapes.hpp"
@@ -61,6 +62,41 @@ nb::object hybrid_counts(nb::handle shapes) {
     return map_topologies(shapes, current_host(), count, to_int);
 }
 
+// A set of taxa as one number, with a bit for each.
+nb::object to_mask(Text words) {
+    std::string bytes;
+    for (std::uint64_t word = 0; !words.empty(); words.remove_prefix(sizeof word)) {
+        std::memcpy(&word, words.data(), sizeof word);
+        for (unsigned shift = 0; shift < 64; shift += 8) bytes += static_cast<char>(word >> shift);
+    }
+    return nb::handle(&PyLong_Type).attr("from_bytes")(to_bytes(bytes), "little");
+}
+
+nb::object clades(nb::handle view, nb::handle shapes) {
+    Clades found(view_from(view));
+    Indices hybrid_ends;
+    for_each_topology(Texts(shapes), current_host(), [&](const Topology& topology, Index) {
+        found.add(topology);
+        hybrid_ends.push_back(found.hybrids.size());
+    });
+    std::vector<nb::object> masks;
+    for (Index set = 0; set < found.sets.size(); ++set) masks.push_back(to_mask(found.sets[set]));
+    const auto to_masks = [&](Span sets) {
+        return to_tuple(sets, [&](Index set) { return masks[set]; });
+    };
+    nb::list all;
+    for (Index place = 0, next = 0; place < hybrid_ends.size(); ++place) {
+        nb::list hybrids;
+        for (; next < hybrid_ends[place]; ++next) {
+            const Span sets = found.hybrids[next];
+            hybrids.append(
+                nb::make_tuple(masks[sets[0]], to_masks({sets.begin() + 1, sets.end()})));
+        }
+        all.append(nb::make_tuple(to_masks(found.clusters[place]), hybrids));
+    }
+    return all;
+}
+
 nb::object traits(nb::handle view_name, nb::handle shapes) {
     const View view = view_from(view_name);
     return map_topologies(
@@ -109,6 +145,7 @@ void bind_topologies(nb::module_& module) {
     module.def("semidirected", semidirected);
     module.def("automorphisms", automorphisms);
     module.def("hybrid_counts", hybrid_counts);
+    module.def("clades", clades);
     module.def("traits", traits);
     module.def("stored_mus", stored_mus);
     module.def("tokens", tokens);

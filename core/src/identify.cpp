@@ -1,11 +1,15 @@
 #include "identify.hpp"
 
+#include <tuple>
+
 namespace phylodb {
 
 Identifier::Identifier(const Host& host, const Renaming& renaming, Request request)
     : taxa(host, renaming),
+      host_(host),
       request_(std::move(request)),
-      parser_(host, request_.values_in || request_.simplification),
+      parser_(host, request_.values_in || request_.simplification,
+              request_.values_in && !request_.only_gammas),
       canonicaliser_(host),
       other_view_(host) {}
 
@@ -41,18 +45,42 @@ Index Identifier::identify(Text text) {
         Identity identity{taxon_set,
                           signature_.substr(sizeof taxon_set, rooted_end - sizeof taxon_set),
                           signature_.substr(rooted_end)};
-        if (request_.with_semidirected && !is_stated) {
-            topology->list_parents();
-            other_view_.semidirected(*topology, form).append_shape(identity.semidirected);
-        }
+        if (request_.with_semidirected && !is_stated)
+            identity.semidirected = semidirected_shape(*topology, identity.rooted);
         places_[number] = count_of(identities);
         identities.push_back(std::move(identity));
     }
     if (const std::optional<View> view = request_.values_in) {
         canonicalise(*view);
-        values.add(*normal, *topology, canonicaliser_.order(), *view, parser_.occurrences());
+        values.add_hybrid_gammas(*normal, canonicaliser_.order());
+        if (!request_.only_gammas)
+            values.add_others(*normal, *topology, *view, parser_.occurrences());
     }
     return places_[number];
+}
+
+// A posterior has the same topologies in batch after batch, so each thread remembers some.
+std::string Identifier::semidirected_shape(Topology& rooted, const std::string& shape) {
+    constexpr std::size_t most_bytes = 4'000'000;
+    thread_local struct {
+        Interner shapes;
+        std::vector<std::string> semidirected;
+        std::size_t bytes = 0;
+        std::tuple<Form, std::size_t, std::size_t> conditions;
+    } known;
+    const std::tuple conditions(request_.form, host_.limits.search_steps,
+                                host_.limits.search_depth);
+    if (known.bytes > most_bytes || known.conditions != conditions) known = {{}, {}, 0, conditions};
+    const Index number = known.shapes.number(shape);
+    known.semidirected.resize(known.shapes.size());
+    if (known.semidirected[number].empty()) {
+        known.bytes += 2 * shape.size();
+        rooted.list_parents();
+        std::string found;
+        other_view_.semidirected(rooted, request_.form).append_shape(found);
+        known.semidirected[number] = std::move(found);
+    }
+    return known.semidirected[number];
 }
 
 void Identifier::simplify(const NamedSimplification& wanted) {

@@ -16,6 +16,8 @@ struct Request {
     bool with_semidirected = false;
     std::optional<View> values_in;
     std::optional<NamedSimplification> simplification = std::nullopt;
+    // Of the values, only the hybrids' gammas, which spares converting the lengths.
+    bool only_gammas = false;
 };
 
 // A distinct sample. Its rooted topology settles the other, unless directions were stated.
@@ -38,7 +40,9 @@ class Identifier {
 
   private:
     void simplify(const NamedSimplification& wanted);
+    std::string semidirected_shape(Topology& rooted, const std::string& shape);
 
+    const Host& host_;
     Request request_;
     Simplifier simplifier_;
     Indices kept_taxa_;

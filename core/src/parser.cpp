@@ -46,7 +46,7 @@ void Parser::parse(Text text) {
     }
     if (has_cycle(groups)) fail_for_cycle(groups);
     if (graph.nodes() > host_.limits.nodes) scanner_.fail(0, "too_large");
-    if (with_values_) {
+    if (with_gammas_) {
         mark_defining(groups);
         complete_gammas(groups);
     }

@@ -13,9 +13,9 @@ constexpr Text roots_mark = "[&phylodb=roots]";
 // Its results point into the text or into the parser, and last until the next `parse`.
 class Parser {
   public:
-    // Without `with_values`, numbers are checked but may be left missing.
-    Parser(const Host& host, bool with_values)
-        : host_(host), with_values_(with_values), scanner_(host, with_values), tags_(scanner_) {}
+    // Numbers that are not asked for are checked, but may be left missing.
+    Parser(const Host& host, bool with_gammas, bool with_lengths)
+        : host_(host), with_gammas_(with_gammas), scanner_(host, with_lengths), tags_(scanner_) {}
 
     // Throws a Fault with its place.
     void parse(Text text);
@@ -44,7 +44,7 @@ class Parser {
     };
 
     const Host& host_;
-    bool with_values_;
+    bool with_gammas_;
     Scanner scanner_;
     HybridTags tags_;
     std::vector<Role> roles_;

@@ -1,12 +1,30 @@
 #include "values.hpp"
 
+#include <tuple>
+
 namespace phylodb {
 
-void Values::add(const Graph& normal, Topology& topology, const Indices& order, View view,
-                 const std::vector<Occurrence>& written) {
-    topology.list_parents();
+void Values::add_hybrid_gammas(const Graph& normal, const Indices& order) {
     number_.resize(normal.nodes());
     for (Index number = 0; number < order.size(); ++number) number_[order[number]] = number;
+    entering_.assign(normal.nodes(), 0);
+    for (const Edge& edge : normal.edges) ++entering_[edge.child];
+    hybrid_edges_.clear();
+    for (Index e = 0; e < normal.edges.size(); ++e) {
+        if (entering_[normal.edges[e].child] > 1) hybrid_edges_.push_back(e);
+    }
+    const auto place = [&](Index e) {
+        return std::tuple(number_[normal.edges[e].child], number_[normal.edges[e].parent], e);
+    };
+    std::sort(hybrid_edges_.begin(), hybrid_edges_.end(),
+              [&](Index a, Index b) { return place(a) < place(b); });
+    for (Index e : hybrid_edges_) hybrid_gammas.push_back(normal.edges[e].gamma);
+    hybrid_starts.push_back(static_cast<std::int64_t>(hybrid_gammas.size()));
+}
+
+void Values::add_others(const Graph& normal, Topology& topology, View view,
+                        const std::vector<Occurrence>& written) {
+    topology.list_parents();
     // The topology may have turned an undirected edge round; its parent has the higher number.
     const auto ends = [&](Index e) {
         return std::minmax(number_[normal.edges[e].parent], number_[normal.edges[e].child]);
@@ -24,10 +42,8 @@ void Values::add(const Graph& normal, Topology& topology, const Indices& order, 
         defining.push_back(edge.defining ? 1 : 0);
     }
     add_heights(topology, view);
-    add_hybrid_gammas(topology);
     edge_starts.push_back(static_cast<std::int64_t>(lengths.size()));
     node_starts.push_back(static_cast<std::int64_t>(heights.size()));
-    hybrid_starts.push_back(static_cast<std::int64_t>(hybrid_gammas.size()));
 }
 
 // A node's depth is its longest path. There are heights only below one root, with every length.
@@ -55,16 +71,6 @@ void Values::add_heights(const Topology& topology, View view) {
     for (Index node = 0; node < nodes; ++node) {
         const double height = deepest - depth[node];
         depth[node] = std::fabs(height) > std::fabs(deepest) * noise ? height : 0;
-    }
-}
-
-void Values::add_hybrid_gammas(const Topology& topology) {
-    const double* gamma = gammas.data() + edge_starts.back();
-    by_child_.group(topology.nodes(), topology.edges(),
-                    [&](Index e) { return topology.children.items[e]; });
-    for (Index node = 0; node < topology.nodes(); ++node) {
-        if (!topology.is_hybrid(node)) continue;
-        for (Index e : by_child_[node]) hybrid_gammas.push_back(gamma[e]);
     }
 }
 

@@ -9,10 +9,11 @@ namespace phylodb {
 // Each array holds one sample after another, and a missing value is NaN.
 class Values {
   public:
-    // `order` has the node of `normal` for each number; `written` has the edges' sources.
-    // Fills the topology's `parents`.
-    void add(const Graph& normal, Topology& topology, const Indices& order, View view,
-             const std::vector<Occurrence>& written);
+    // `order` has the node of `normal` for each number.
+    void add_hybrid_gammas(const Graph& normal, const Indices& order);
+    // May follow, for the same sample. `written` has the edges' sources. Fills the `parents`.
+    void add_others(const Graph& normal, Topology& topology, View view,
+                    const std::vector<Occurrence>& written);
 
     // For each edge, by ascending parent and then child. Parallel ones stay as they were written.
     std::vector<double> lengths, supports, gammas;
@@ -26,9 +27,8 @@ class Values {
 
   private:
     void add_heights(const Topology& topology, View view);
-    void add_hybrid_gammas(const Topology& topology);
 
-    Indices number_;
+    Indices number_, entering_, hybrid_edges_;
     Lists by_child_, by_parent_;
 };
 

@@ -17,10 +17,10 @@ from typer.core import TyperCommand, TyperGroup
 from typer.models import ArgumentInfo
 
 from phylodb.cli import inputs, options
-from phylodb.cli.flag_groups import Command as Function
-from phylodb.cli.flag_groups import redeclared
 from phylodb.cli.guard import require_safe_outputs
 from phylodb.cli.help import write_page
+from phylodb.cli.options import Command as Function
+from phylodb.cli.options import redeclared
 from phylodb.cli.output import printing_to
 
 ONE_NETWORK = {"NETWORK", "A", "B", "[OTHER]"}

@@ -6,7 +6,6 @@ import typer
 
 from phylodb.cli import options
 from phylodb.cli.conventions import with_output
-from phylodb.cli.flag_groups import with_flags
 from phylodb.cli.inputs import (
     A,
     B,
@@ -17,6 +16,7 @@ from phylodb.cli.inputs import (
     warn_if_unrooted,
     with_reading,
 )
+from phylodb.cli.options import with_flags
 from phylodb.cli.output import counted, notice, print_fields, print_json, separator
 from phylodb.cli.simplify_flags import with_simplification
 from phylodb.errors import UsageError

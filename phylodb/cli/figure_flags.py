@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.options import with_flags
 from phylodb.errors import UsageError
 
 _PANEL = "Figure"

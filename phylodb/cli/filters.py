@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.options import with_flags
 
 if TYPE_CHECKING:
     from phylodb.compare.filters import Filters

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple, TypedDict
 import typer
 
 from phylodb.cli import options
-from phylodb.cli.flag_groups import with_flags
+from phylodb.cli.options import with_flags
 from phylodb.cli.output import counted, notice, short_key
 from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, excerpt
 from phylodb.identifiers import names_stored_network

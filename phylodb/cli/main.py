@@ -16,6 +16,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from phylodb import _core
 from phylodb.cli import waiting
 from phylodb.cli.conventions import Group, apply_conventions
 from phylodb.cli.options import chosen_location
@@ -175,7 +176,7 @@ def main() -> NoReturn:
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     # Unwinding, unlike dying at once, removes half-written files.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))
-    _hasten_imports()
+    _tune_process()
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()
@@ -188,8 +189,14 @@ def main() -> NoReturn:
     sys.exit(code)
 
 
-def _hasten_imports() -> None:
-    """Imports are most of a lookup's time."""
+def _tune_process() -> None:
+    """What a library may not choose for its caller."""
+    # Imports are most of a lookup's time.
     gc.set_threshold(100_000)
     # Typer's validator would otherwise read the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Idle threads of numpy's would otherwise spin for a tenth of a second, while the server starts.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "10")
+    # A worker that comes back from the core leaves its processor idle until it has the GIL.
+    sys.setswitchinterval(0.0005)
+    _core.keep_freed_memory()

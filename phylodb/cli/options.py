@@ -1,11 +1,13 @@
 """Options and arguments that several commands share, and the way to the database."""
 
+import inspect
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from phylodb.store.database import Database
 
 _OUTPUT, _IDENTITY, _READING, _WORK, _FILTERS = "Output", "Identity", "Reading", "Work", "Filters"
+Command = Callable[..., None]
 
 
 def _only_form(context: typer.Context, chosen: bool) -> bool:
@@ -198,17 +201,51 @@ Files = Annotated[
 chosen_location: ContextVar[str | None] = ContextVar("chosen_location", default=None)
 
 
+def with_flags(
+    declaration: Command, name: str = "chosen", bundle: Callable[..., object] = dict
+) -> Callable[[Command], Command]:
+    """Gives a command the flags in that signature, which it receives as its parameter `name`."""
+    shared = inspect.signature(declaration).parameters
+
+    def decorated(command: Command) -> Command:
+        @wraps(command)
+        def run(**given: Any) -> None:
+            flags = bundle(**{flag: given.pop(flag) for flag in shared})
+            command(**given, **{name: flags})
+
+        return redeclared(run, command, declaration, without=name)
+
+    return decorated
+
+
+def redeclared(wrapper: Command, *sources: Command, without: str = "") -> Command:
+    """The wrapper, which now shows Typer the parameters of all the sources."""
+    found = (p for source in sources for p in inspect.signature(source).parameters.values())
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in found if p.name != without]
+    wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def flags_of(*declarations: Command) -> Command:
+    """One declaration with the flags of all these."""
+    return redeclared(lambda: None, *declarations)
+
+
 @contextmanager
 def open_database() -> Iterator["Database"]:
     """Enter this before any other heavy import: an embedded server starts while they load."""
-    from phylodb.store.postgres.hosting import starting_early
+    from phylodb.store.postgres.location import locate
 
-    location = chosen_location.get()
-    with starting_early(location):
+    place = locate(chosen_location.get())
+    with ExitStack() as stack:
+        if isinstance(place, Path):
+            from phylodb.store.postgres.embedded import Lease
+
+            stack.callback(Lease(place).release)
         from phylodb.store.database import connect
 
-        with connect(location) as database:
-            yield database
+        yield stack.enter_context(connect(place))
 
 
 def given_network(text: str) -> "Network":

@@ -118,9 +118,13 @@ def print_json(result: object) -> None:
 
 def _json_text(document: object, indent: int | None = None) -> str:
     try:
-        text = json.dumps(document, allow_nan=False, ensure_ascii=False, indent=indent)
+        text = json.dumps(
+            document, allow_nan=False, ensure_ascii=False, indent=indent, check_circular=False
+        )
     except ValueError:
         text = json.dumps(_finite(document), ensure_ascii=False, indent=indent)
+    if text.isascii() and "\x7f" not in text:
+        return text
     return _HARMFUL_IN_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 

@@ -11,8 +11,8 @@ import typer
 
 from phylodb.cli import options, posterior_tables
 from phylodb.cli.conventions import printing_result
-from phylodb.cli.flag_groups import flags_of, with_flags
 from phylodb.cli.inputs import given_samples as given_samples
+from phylodb.cli.options import flags_of, with_flags
 from phylodb.cli.output import counted, notice, progress
 from phylodb.cli.posterior_tables import heading as heading
 from phylodb.cli.simplify_flags import simplify_flags

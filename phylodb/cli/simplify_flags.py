@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from phylodb.cli.flag_groups import Command, with_flags
+from phylodb.cli.options import Command, with_flags
 from phylodb.cli.output import notice
 
 _PANEL = "Simplifying"

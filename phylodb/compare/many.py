@@ -11,7 +11,7 @@ from phylodb import _core
 from phylodb.compare.inputs import all_networks, common_view, given_topology
 from phylodb.compare.simplification import simplified_together
 from phylodb.errors import UsageError
-from phylodb.formats.newick.parser import parse_newick, stated_view
+from phylodb.formats.newick import parse_newick, stated_view
 from phylodb.formats.reading import NetworkLike, chains_view, is_place, open_chains
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import Network, View

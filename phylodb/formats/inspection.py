@@ -14,16 +14,14 @@ from math import inf
 from phylodb._core import census
 from phylodb.errors import excerpt, some_of
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.lint import lint_name, lint_newick
-from phylodb.formats.newick.outline import Outline, outline
-from phylodb.formats.newick.parser import stated_view
+from phylodb.formats.newick import Outline, lint_name, lint_newick, outline, stated_view
 from phylodb.formats.records import Contents, Record
 from phylodb.network.graph import View
 
 # The formats whose records are strings as users and programs wrote them.
 _AS_WRITTEN = ("newick", "nexus", "nexus-trees", "table", "r")
-_MARKED = re.compile(r"sampled_?ancestor(?!\s*+=\s*+(?:false|0(?:\.0*+)?+[,\]]))", re.I)
-_LENGTH_THEN_LEAF = re.compile(r":-?[0-9]++,([0-9]++(?:[eE]-?[0-9]++)?+)(?=[,);:])")
+_MARKED = re.compile(r"sampled_?ancestor(?!\s*+=\s*+(?:false|0(?>\.0*+)?+[,\]]))", re.I)
+_LENGTH_THEN_LEAF = re.compile(r":-?[0-9]++,([0-9]++(?>[eE]-?[0-9]++)?+)(?=[,);:])")
 _SAMPLES_JUDGED = 20
 _LONGEST_JUDGED = 100_000
 _MOST_KINDS = 100_000

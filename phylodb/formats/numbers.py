@@ -5,7 +5,7 @@ from math import isfinite
 
 from phylodb.errors import excerpt
 
-NUMBER = r"[-+]?+(?:[0-9]++(?:\.[0-9]*+)?+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
+NUMBER = r"[-+]?+(?:[0-9]++(?>\.[0-9]*+)?+|\.[0-9]++)(?>[eE][-+]?+[0-9]++)?+"
 
 _NUMBER = re.compile(NUMBER)
 _MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "null", "none", "missing"})

@@ -15,8 +15,7 @@ from typing import cast
 from phylodb.errors import ParseError, PhylodbError, UsageError, some_of, warn
 from phylodb.formats.files.source import ForeignFileError, Source
 from phylodb.formats.inspection import Inspection
-from phylodb.formats.newick.lint import lint_newick
-from phylodb.formats.newick.parser import parse_newick, stated_view
+from phylodb.formats.newick import lint_newick, parse_newick, stated_view
 from phylodb.formats.readers.detection import chosen_format, contents_of
 from phylodb.formats.records import Chain, Contents, Record, newick_with_view, with_scores
 from phylodb.formats.taxon_names import TaxonMap, taxon_map_from, warn_of_near_misses

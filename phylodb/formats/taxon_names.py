@@ -8,7 +8,7 @@ from os import PathLike
 from phylodb.errors import UsageError, excerpt, warn
 from phylodb.formats.files.source import Source
 from phylodb.formats.files.tables import Row, heading, likely_delimiter, padded, rows
-from phylodb.formats.newick.lint import lint_name
+from phylodb.formats.newick import lint_name
 from phylodb.network.graph import taxon_name
 
 TaxonMap = Mapping[str, str] | str | PathLike[str]

@@ -11,15 +11,19 @@ from phylodb import _core, limits
 from phylodb.errors import LimitError, excerpt
 from phylodb.faults import too_large
 from phylodb.network.notebook import notebook_svg
-from phylodb.network.text import FIXED_MARK, ROOTS_MARK, number_text, quoted
 
 View = Literal["rooted", "semidirected"]
 VIEWS: tuple[View, ...] = ("rooted", "semidirected")
 
 _ANNOTATION = re.compile(
     r"""(?<![^\s,=&\[\]{}])([^\s,=&\[\]{}]++)\s*+=\s*+"""
-    r"""("[^"]*+"|\{(?:[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
+    r"""("[^"]*+"|\{(?>[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
 )
+# What plain Newick cannot say is said in comments, which other programs skip.
+FIXED_MARK = "[&phylodb=directed]"
+ROOTS_MARK = "[&phylodb=roots]"
+
+_NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}'",:;#=\\\x00-\x1f\x7f]""")
 
 
 def annotations_in(comments: str) -> dict[str, str]:
@@ -182,6 +186,14 @@ def with_complete_gammas(edges: list[Edge]) -> list[Edge]:
             # Rounded, so that the complement of 0.7 reads 0.3.
             edges[index] = edges[index]._replace(gamma=round(1 - given[hybrid], 15))
     return edges
+
+
+def quoted(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
+
+
+def number_text(value: float | None) -> str:
+    return "" if value is None else repr(float(value))
 
 
 def edge_fields(edge: Edge) -> str:

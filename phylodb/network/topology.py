@@ -3,19 +3,18 @@
 import sys
 from array import array
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
 from itertools import accumulate, pairwise
 
 from phylodb import _core
 from phylodb.errors import require_choice
 from phylodb.identifiers import KEY_DIGITS
-from phylodb.network.graph import VIEWS, Edge, Network, View
+from phylodb.network.graph import VIEWS, Edge, Network, View, quoted
 from phylodb.network.mutable import MutableNetwork
 from phylodb.network.normal import Form
 from phylodb.network.notebook import notebook_svg
 from phylodb.network.root_components import root_components
-from phylodb.network.text import bare_newick
 
 SHAPE_HEADER = 4
 
@@ -112,7 +111,7 @@ class Topology:
         may_need_spare_root = self.view == "semidirected" and len(self.children[-1]) == 2
         if self.fixed or len(self.roots) > 1 or may_need_spare_root:
             return self.network().newick
-        return bare_newick(self.labels, self._children_by_taxon(), self.hybrid_nodes)
+        return _bare_newick(self.labels, self._children_by_taxon(), self.hybrid_nodes)
 
     def graph(self) -> Network:
         """The network with this numbering, its children ordered by their first taxon."""
@@ -191,3 +190,36 @@ def canonical(network: Network) -> tuple[Topology, list[int]]:
 def keys_of(view: View, taxa: list[tuple[str, ...]], shapes: list[bytes]) -> list[str]:
     """The `key` of each shape, on the taxa at the same place."""
     return [sha256(text).hexdigest()[:KEY_DIGITS] for text in _core.key_texts(view, taxa, shapes)]
+
+
+def _bare_newick(labels: tuple[str, ...], children: list[list[int]], hybrids: list[int]) -> str:
+    """As `write_newick`, but faster, for a graph without values whose one root is its last node."""
+    names, leaves = _quoted_names(labels), len(labels)
+    tags = dict.fromkeys(hybrids, "")
+    tagged = 0
+    parts: list[str] = []
+    pending: list[int | str] = [len(children) - 1]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, str):
+            parts.append(node)
+            continue
+        is_reference = bool(tag := tags.get(node, ""))
+        if node in tags and not is_reference:
+            tagged += 1
+            tag = tags[node] = f"#H{tagged}"
+        if node < leaves:
+            parts.append(names[node] + tag)
+        elif is_reference:
+            parts.append(tag)
+        else:
+            pending.append(")" + tag)
+            for child in reversed(children[node]):
+                pending += child, ","
+            pending[-1] = "("
+    return "".join(parts) + ";"
+
+
+@lru_cache(maxsize=256)
+def _quoted_names(names: tuple[str, ...]) -> list[str]:
+    return list(map(quoted, names))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.posterior.traces import Path
-from phylodb.representations.clades import is_trivial, taxa_in
+from phylodb.representations.clades import Hybrids, taxa_in
 from phylodb.results import Result
 from phylodb.samples.stream import TopologyTable
 
@@ -79,14 +79,14 @@ class Comparison:
 
     def __init__(self, topologies: TopologyTable, paths: Sequence[Path]) -> None:
         self._taxa = topologies[0].taxa
-        self._hybrids: list[list[tuple[int, tuple[int, ...]]]] = []
+        self._hybrids: list[Hybrids] = []
         parts = 2 if len(paths) == 1 else len(paths)
         self.shares = _shares(paths, len(topologies))
         clusters, events = FrequencyTable[int](parts), FrequencyTable[Event](parts)
-        for number, shares in enumerate(self.shares):
-            own, hybrids = topologies.clades(number)
+        everything = 2 ** len(self._taxa) - 1
+        for shares, (own, hybrids) in zip(self.shares, topologies.clades()):
             self._hybrids.append(hybrids)
-            clusters.add({c for c in own if not is_trivial(c, len(self._taxa))}, shares)
+            clusters.add(set(own) - {everything}, shares)
             events.add({event for event, _, _ in _events(hybrids)}, shares)
         self._clusters, self.cluster_frequencies = clusters.compared()
         self._events, self._event_frequencies = events.compared()
@@ -133,9 +133,7 @@ class Comparison:
 class _GammaColumns:
     """Where among a sample's gammas each of its topology's compared hybridisations has its own."""
 
-    def __init__(
-        self, hybrids: Sequence[Sequence[tuple[int, tuple[int, ...]]]], events: list[Event]
-    ) -> None:
+    def __init__(self, hybrids: Sequence[Hybrids], events: list[Event]) -> None:
         rows = {event: row for row, event in enumerate(events)}
         places = [[(rows[e], a, b) for e, a, b in _events(own) if e in rows] for own in hybrids]
         self.widths = np.array([sum(len(sisters) for _, sisters in own) for own in hybrids])
@@ -164,7 +162,7 @@ class _GammaColumns:
         return sums
 
 
-def _events(hybrids: Sequence[tuple[int, tuple[int, ...]]]) -> Iterator[tuple[Event, int, int]]:
+def _events(hybrids: Hybrids) -> Iterator[tuple[Event, int, int]]:
     """Each with two places among a sample's gammas, of which the smaller value is its gamma.
 
     They differ only where the sisters are equal, so that nothing else tells the two edges apart.

@@ -21,7 +21,7 @@ from phylodb.network.graph import Network, major_edges
 from phylodb.network.topology import Topology
 from phylodb.posterior.estimates import Estimate, estimate_of
 from phylodb.representations.clades import taxa_in
-from phylodb.samples.kept import Kept
+from phylodb.samples.canonicalise import Kept
 from phylodb.samples.stream import SampleOptions, Tally
 
 # A structured array of `EVENT`.

@@ -56,7 +56,7 @@ def measure(tally: Tally, is_wanted: Callable[[str], bool]) -> dict[int, Measure
 def _rows(settings: Settings, task: tuple[list[str], Mapping[str, str]]) -> list["array[float]"]:
     texts, names = task
     asked = Task(texts, names, settings.form, False, settings.view, settings.simplification)
-    values = canonicalise_texts(len, asked)[2]
+    values = canonicalise_texts(asked)[2]
     assert values is not None
     pairs = values.lengths * 2
     pairs[::2], pairs[1::2] = values.lengths, values.gammas

@@ -2,17 +2,17 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from phylodb.representations.clades import Hybrids
+from phylodb.samples.canonicalise import Gammas, Kept
 from phylodb.samples.chains import pooled_weights
-from phylodb.samples.kept import Kept
 from phylodb.samples.stream import Tally
-from phylodb.samples.values import Gammas
 
 Feature = TypeVar("Feature")
 
@@ -50,8 +50,7 @@ def frequencies_in(tally: Tally) -> Frequencies:
     weights = pooled_weights(tally.chains, len(tally.topologies))
     total = sum(weights)
     found = Frequencies({}, {}, {}, {}, total)
-    for number, weight in enumerate(weights):
-        clusters, hybrids = tally.topologies.clades(number)
+    for weight, (clusters, hybrids) in zip(weights, tally.topologies.clades()):
         add_weight(found.clusters, clusters, weight)
         add_weight(found.hybrid_clades, {clade for clade, _ in hybrids}, weight)
         edges = {(clade, sister) for clade, sisters in hybrids for sister in sisters}
@@ -89,13 +88,14 @@ class EventCounter:
         self._site_numbers: dict[tuple[int, int, int], int] = {}
         # Each topology's sites in turn, and where they start; -1 if it has other hybrids.
         self._sites, self._first_site = array("q"), array("q")
+        self._other_hybrids: dict[int, Hybrids] = {}
         # The samples and their `EventSums`, for each site with its first, second or neither major.
         self._sums = np.zeros((4, 0))
 
     def add(self, kept: Kept) -> None:
         assert kept.gammas is not None
-        for number in range(len(self._first_site), len(self._topologies)):
-            self._list_sites(number)
+        for _, hybrids in self._topologies.clades(len(self._first_site)):
+            self._list_sites(hybrids)
         first_site = np.frombuffer(self._first_site, np.int64)[kept.numbers]
         for place in np.flatnonzero(first_site < 0).tolist():
             self._add_one(kept.numbers[place], kept.gammas.of_sample(place), kept.weights[place])
@@ -129,10 +129,10 @@ class EventCounter:
             found[ways[column % 3]].add(*own)
         return found
 
-    def _list_sites(self, number: int) -> None:
-        hybrids = self._topologies.clades(number).hybrids
+    def _list_sites(self, hybrids: Hybrids) -> None:
         sites = [(clade, sisters[0], sisters[1]) for clade, sisters in hybrids if len(sisters) == 2]
         if len({unordered(*site) for site in sites}) < len(hybrids):
+            self._other_hybrids[len(self._first_site)] = hybrids
             self._first_site.append(-1)
             return
         self._first_site.append(len(self._sites))
@@ -140,14 +140,11 @@ class EventCounter:
         self._sites.extend([numbers.setdefault(site, len(numbers)) for site in sites])
 
     def _add_one(self, number: int, gammas: Gammas, weight: float) -> None:
-        hybrids = self._topologies.clades(number).hybrids
-        for event, gamma in events_in(hybrids, gammas).items():
+        for event, gamma in events_in(self._other_hybrids[number], gammas).items():
             self._events[event].add(weight, weight * (gamma is not None), weight * (gamma or 0))
 
 
-def events_in(
-    hybrids: Sequence[tuple[int, tuple[int, ...]]], gammas: Gammas
-) -> dict[Event, float | None]:
+def events_in(hybrids: Hybrids, gammas: Gammas) -> dict[Event, float | None]:
     """One sample's events, each with its minor gamma; the largest, if the event is repeated."""
     events: dict[Event, float | None] = {}
     end = 0

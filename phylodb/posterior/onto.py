@@ -74,7 +74,7 @@ def mapped_support(
     )
     own = {
         unordered(clade, *pair)
-        for clade, sisters in clades.hybrids()
+        for clade, sisters in clades.hybrids
         for pair in combinations(sisters, 2)
     }
     frequent = {event for event, share in frequencies.hybridisations.items() if share >= FREQUENT}

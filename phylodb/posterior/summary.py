@@ -8,18 +8,22 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Unpack, overload
 
-from phylodb.errors import PhylodbError, UsageError
+from phylodb import _core
+from phylodb.errors import LimitError, PhylodbError, UsageError
 from phylodb.keywords import spelt_out
 from phylodb.network.graph import View
 from phylodb.network.normal import Form
 from phylodb.network.simplify import Simplification
-from phylodb.posterior.medoid import Medoid, medoid
 from phylodb.results import AboutTopology, Result
 from phylodb.samples.chains import ChainCounts, pooled_weights, require_samples_left
-from phylodb.samples.stream import SampleOptions, Sources, Tally, tallying
+from phylodb.samples.stream import SampleOptions, Sources, Tally, TopologyTable, tallying
 
 # Sums of weights are compared to this many decimals, so that their order of addition is no matter.
 _DECIMALS = 12
+# Not from the table of all metrics, whose imports would delay every `dedupe`.
+METRIC_OF_VIEW: dict[View, str] = {"rooted": "mu", "semidirected": "edge-mu"}
+# Sums of shares differ by their order of addition.
+_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,39 @@ class HybridCount(Result):
     hybrids: int
     count: int
     frequency: float
+
+
+@dataclass(frozen=True)
+class Medoid(AboutTopology):
+    """The sampled topology of least mean distance to all samples. It is always `exact`."""
+
+    rank: int
+    metric: str
+    mean_distance: float
+    exact: bool = True
+
+
+def medoid(table: TopologyTable, weights: Sequence[float], order: Sequence[int]) -> Medoid | None:
+    """`order` holds the topologies' numbers by rank. Ties go to the better rank.
+
+    A mean distance follows from the frequency of each vector, so no pair is compared.
+    There is no medoid of topologies on different taxa, nor beyond the limit on μ-representations.
+    """
+    first = table[order[0]]
+    metric = METRIC_OF_VIEW[first.view]
+    if len(table) == 1:
+        return Medoid(first, 1, metric, 0.0)
+    if len(table.taxon_sets) > 1:
+        return None
+    total = sum(weights)
+    shares = array("d", [weight / total for weight in weights])
+    try:
+        distances = array("d", _core.mean_distances(metric, table.shapes, shares))
+    except LimitError:
+        return None
+    least = min(distances)
+    rank = next(r for r, number in enumerate(order, 1) if distances[number] <= least + _TOLERANCE)
+    return Medoid(table[order[rank - 1]], rank, metric, abs(round(least, 9)))
 
 
 @dataclass(frozen=True)

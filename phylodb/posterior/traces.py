@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phylodb.formats.records import Record
-from phylodb.samples.kept import Kept
+from phylodb.samples.canonicalise import Kept
 
 MOST_PLOTTED = 1_000
 ENOUGH_MOVES = 200
 _OPENING = 1_000
 _LAGS_ONE_BY_ONE = 64
 _COMMENT = re.compile(r"\[[^\[\]]*+\]")
-_VALUE = re.compile(r":\s*+(-?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+)")
+_VALUE = re.compile(r":\s*+(-?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?>[eE][-+]?+[0-9]++)?+)")
 
 
 @dataclass(frozen=True)

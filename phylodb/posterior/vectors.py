@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from phylodb import _core
 from phylodb.network.graph import Edge, Network
 from phylodb.network.topology import Topology, topology_of
-from phylodb.posterior.medoid import METRIC_OF_VIEW
+from phylodb.posterior.summary import METRIC_OF_VIEW
 from phylodb.samples.stream import TopologyTable
 
 

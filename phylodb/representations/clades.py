@@ -1,13 +1,17 @@
 """A topology's clusters, hybrid clades and sister clades, as bit masks over its sorted taxa."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cached_property
 from itertools import compress
-from operator import or_
 from typing import Any
 
+from phylodb import _core
 from phylodb.errors import LimitError
 from phylodb.network.topology import Topology
+
+# Each hybrid's clade, with the sister clade at each of its parents.
+Hybrids = list[tuple[int, tuple[int, ...]]]
 
 # With more taxa than this, work that is done for each taxon must not grow with their number.
 MANY_TAXA = 256
@@ -74,29 +78,16 @@ class Clades:
             for child in children[node]:
                 mask |= below[child]
             below.append(mask)
-        self._rootable = topology.root_of if topology.view == "semidirected" else {}
+        rootable = topology.root_of if topology.view == "semidirected" else {}
         self.behind: dict[int, int] = {}
-        for node in sorted(self._rootable, reverse=True):
+        for node in sorted(rootable, reverse=True):
             once, twice = self.behind.get(node, 0), 0
             for child in children[node]:
                 twice |= once & below[child]
                 once |= below[child]
             for child in children[node]:
-                if child in self._rootable:
+                if child in rootable:
                     self.behind[child] = twice | (once & ~below[child])
-
-    def clusters(self) -> set[int]:
-        """The taxa below each inner node; if semidirected, the splits that any rooting gives.
-
-        Those of single taxa, which every topology has, are left out.
-        """
-        leaves = len(self.topology.labels)
-        found = set(self.below[leaves:])
-        if self.topology.view == "semidirected":
-            inner = zip(self.below[leaves:], self.topology.parents[leaves:])
-            sides = {mask for mask, above in inner if above}
-            found = set(map(self._split, sides.union(self.behind.values())))
-        return {mask for mask in found if mask & (mask - 1)}
 
     def require_listable(self) -> None:
         """Before the taxa below every node are written out."""
@@ -114,32 +105,14 @@ class Clades:
         sides = self.below[child], self.behind.get(child, self.below[child])
         return set(map(self._split, sides)) - {0}
 
+    @cached_property
+    def hybrids(self) -> Hybrids:
+        return _core.clades(self.topology.view, [self.topology.shape])[0][1]
+
     def sister(self, parent: int, hybrid: int) -> int:
-        """The taxa beside a hybrid edge: those on its parent's other branches, less the hybrid's.
-
-        Where the root could be on any side of the parent, the branches that go round to the
-        hybrid are left out; if all do, the smallest is taken.
-        """
-        clade = self.below[hybrid]
-        siblings = list(self.topology.children[parent])
-        siblings.remove(hybrid)
-        branches = [self.below[sibling] for sibling in siblings]
-        if parent in self._rootable:
-            if hybrid in siblings:
-                return 0
-            if parent in self.behind:
-                branches.append(self.behind[parent])
-            aside = [branch for branch in branches if branch & clade != clade]
-            branches = aside or sorted(branches, key=lambda mask: (mask.bit_count(), mask))[:1]
-        return reduce(or_, branches, 0) & ~clade
-
-    def hybrids(self) -> list[tuple[int, tuple[int, ...]]]:
-        """Each hybrid's clade, with the sister clade at each of its parents."""
-        parents = self.topology.parents
-        return [
-            (self.below[hybrid], tuple(self.sister(parent, hybrid) for parent in parents[hybrid]))
-            for hybrid in self.topology.hybrid_nodes
-        ]
+        """The taxa beside a hybrid edge: on its parent's other branches, less the hybrid's."""
+        _, sisters = self.hybrids[bisect_left(self.topology.hybrid_nodes, hybrid)]
+        return sisters[self.topology.parents[hybrid].index(parent)]
 
     def _split(self, side: int) -> int:
         return smaller_side(side, len(self.topology.taxa))

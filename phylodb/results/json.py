@@ -10,12 +10,15 @@ from phylodb.network.graph import Network
 from phylodb.network.topology import Topology
 
 _ROWS_AT_ONCE = 100
+_PLAIN = (str, int, float)
 
 
 def as_json(value: object) -> Any:
     """Any result of the API, as the lists and dictionaries that `--json` prints."""
-    if value is None or isinstance(value, str | int | float):
+    if value is None or isinstance(value, _PLAIN):
         return value
+    if type(value) is list:
+        return [item if type(item) is str else as_json(item) for item in value]
     if isinstance(value, Network):
         return value.newick
     if isinstance(value, Topology):

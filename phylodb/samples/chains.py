@@ -66,6 +66,11 @@ class Selection:
         return int(samples * self._share) if self.is_relative else int(self._text)
 
 
+def kept_part(ahead: int, thin: int) -> slice:
+    """What is kept of successive samples, whose first lies `ahead` places before the first kept."""
+    return slice(max(ahead, ahead % thin), None, thin)
+
+
 def require_samples_left(chain: str, samples: int, burnin: int) -> None:
     if not samples:
         raise PhylodbError(f"{chain} holds no valid network")

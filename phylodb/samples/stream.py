@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
-from typing import NamedTuple, overload
+from itertools import count, filterfalse, groupby, islice
+from typing import overload
 
 from phylodb import _core
 from phylodb.errors import NetworkError, NotFoundError, PhylodbWarning, UsageError, require_choice
@@ -21,18 +21,18 @@ from phylodb.network.normal import Form, chosen_form
 from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology, keys_of
 from phylodb.parallel.workers import Workers
-from phylodb.representations.clades import Clades
-from phylodb.samples.canonicalise import Identities, Progress, canonicalise
+from phylodb.representations.clades import Hybrids
+from phylodb.samples.canonicalise import Identities, Kept, Progress, Records, Stretch, canonicalise
 from phylodb.samples.chains import (
     ChainCounts,
     Selection,
+    kept_part,
     require_comparable,
     require_samples_left,
     taxon_differences,
 )
-from phylodb.samples.kept import Kept, Records, Stretch, kept_part
 
-_CLADE_BYTES_KEPT = 64_000_000
+_TAXA_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -82,13 +82,6 @@ class Settings:
     simplification: Simplification | None = None
 
 
-class CladeSets(NamedTuple):
-    """What the methods of `Clades` of these names give."""
-
-    clusters: tuple[int, ...]
-    hybrids: list[tuple[int, tuple[int, ...]]]
-
-
 class TopologyTable(Sequence[Topology]):
     """Distinct topologies, numbered as they come and held as their shapes alone."""
 
@@ -99,8 +92,6 @@ class TopologyTable(Sequence[Topology]):
         self.shapes: list[bytes] = []
         self.keys: list[str] = []
         self.hybrids: list[int] = []
-        self._clades: dict[int, CladeSets] = {}
-        self._room_for_clades = _CLADE_BYTES_KEPT
 
     @property
     def taxon_sets(self) -> list[tuple[str, ...]]:
@@ -109,17 +100,16 @@ class TopologyTable(Sequence[Topology]):
     def numbers(self, found: Identities, index: list[int]) -> list[int]:
         """The number of the topology at each of these places in a batch."""
         shapes, known = found.shapes(self._view), len(self.shapes)
-        number_at = dict.fromkeys(index, 0)
-        taxa: tuple[str, ...] | None = None
-        for place in number_at:
-            if found.taxa[place] is not taxa:
-                taxa = found.taxa[place]
-                of_shape = self._numbers.setdefault(taxa, {})
-                shared = self._taxa[next(iter(of_shape.values()))] if of_shape else taxa
-            number_at[place] = number = of_shape.setdefault(shapes[place], len(self.shapes))
-            if number == len(self.shapes):
-                self._taxa.append(shared)
-                self.shapes.append(shapes[place])
+        number_at: dict[int, int] = {}
+        for taxa, run in groupby(dict.fromkeys(index), found.taxa.__getitem__):
+            places, of_shape = list(run), self._numbers.setdefault(taxa, {})
+            shared = self._taxa[next(iter(of_shape.values()))] if of_shape else taxa
+            some = list(map(shapes.__getitem__, places))
+            unseen = dict.fromkeys(filterfalse(of_shape.__contains__, some))
+            of_shape.update(zip(unseen, count(len(self.shapes))))
+            self.shapes += unseen
+            self._taxa += [shared] * len(unseen)
+            number_at.update(zip(places, map(of_shape.__getitem__, some)))
         if new := self.shapes[known:]:
             self.keys += keys_of(self._view, self._taxa[known:], new)
             self.hybrids += _core.hybrid_counts(new)
@@ -152,17 +142,11 @@ class TopologyTable(Sequence[Topology]):
     def taxa(self, number: int) -> tuple[str, ...]:
         return self._taxa[number]
 
-    def clades(self, number: int) -> CladeSets:
-        """One analysis asks for them several times, so they are kept while there is room."""
-        if found := self._clades.get(number):
-            return found
-        clades = Clades(self[number])
-        found = CladeSets(tuple(clades.clusters()), clades.hybrids())
-        masks = len(found.clusters) + 4 * len(found.hybrids)
-        self._room_for_clades -= masks * (48 + len(self._taxa[number]) // 8)
-        if self._room_for_clades > 0:
-            self._clades[number] = found
-        return found
+    def clades(self, start: int = 0) -> Iterator[tuple[tuple[int, ...], Hybrids]]:
+        """The clusters and the hybrids of each topology from this number on."""
+        step = 1 + _TAXA_AT_ONCE // max(map(len, self._numbers), default=1)
+        for first in range(start, len(self), step):
+            yield from _core.clades(self._view, self.shapes[first : first + step])
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -253,12 +237,13 @@ class Tally:
             chain, ahead, thin = kept, 0, 1
         for records, topologies, index, found in canonicalise(
             chain,
-            settings.view,
             settings.form,
             self.workers,
+            both_views=settings.view == "semidirected",
             skip_invalid=settings.skip_invalid,
             progress=settings.progress,
-            values=gammas or values,
+            values_in=settings.view if gammas or values else None,
+            only_gammas=not values,
             simplification=settings.simplification,
         ):
             part = kept_part(ahead, thin)
@@ -280,7 +265,6 @@ class Tally:
         with already_warned():
             batches = canonicalise(
                 chain,
-                "rooted",
                 settings.form,
                 self.workers,
                 skip_invalid=True,
@@ -359,7 +343,7 @@ def require_named_taxa(chains: Sequence[Chain], simplification: Simplification) 
     firsts = [replace(chain, records=partial(_first_record, chain)) for chain in chains]
     with already_warned():
         for chain in (*firsts, *chains) if named else ():
-            for batch in canonicalise(chain, "rooted", "normal", Workers(1), skip_invalid=True):
+            for batch in canonicalise(chain, "normal", Workers(1), skip_invalid=True):
                 seen.update(*set(batch.topologies.taxa))
                 if named <= seen:
                     return

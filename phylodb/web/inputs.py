@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from phylodb.errors import LimitError, NotFoundError, ParseError, UsageError, excerpt
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.lint import lint_newick
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import lint_newick, parse_newick
 from phylodb.formats.reading import chain_of
 from phylodb.identifiers import is_accession, key_in
 from phylodb.network.graph import Network, View

@@ -22,7 +22,7 @@ from phylodb.store.archive.entries import Entry, all_versions
 from phylodb.store.archive.identity import ArchiveIdentity, own_identity
 from phylodb.store.collections.catalogue import Collection
 from phylodb.store.database import Database
-from phylodb.store.postgres.state import visible_state
+from phylodb.store.postgres.server import visible_state
 from phylodb.store.search.find import FindResult
 from phylodb.store.search.list import ListResult
 from phylodb.store.search.near import NearResult

@@ -4,7 +4,7 @@ from itertools import product
 from math import isnan
 
 from phylodb.errors import ParseError
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.classes import classify
 from phylodb.network.graph import VIEWS
 from phylodb.network.normal import FORMS, normalised
@@ -34,7 +34,7 @@ def any_network(rng):
 
 
 def identified(texts, form, names=None, values_in=None):
-    return canonicalise_texts(lambda found: found, Task(texts, names or {}, form, True, values_in))
+    return canonicalise_texts(Task(texts, names or {}, form, True, values_in))
 
 
 def check_topologies(network):

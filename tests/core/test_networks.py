@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from phylodb import _core
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.topology import topology_of
 from tests.core.agreement import any_network, check_derived, check_normal_forms, check_topologies
 from tests.networks import AWKWARD, shuffled, stacked_cycles, with_values

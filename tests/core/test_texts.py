@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.formats.reading import open_chains
 from phylodb.network.graph import VIEWS
 from phylodb.network.normal import FORMS

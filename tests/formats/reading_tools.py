@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.formats.reading import chain_of
 from phylodb.network.topology import topology_of
 

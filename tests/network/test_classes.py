@@ -5,7 +5,7 @@ import networkx
 import pytest
 
 from phylodb.errors import UsageError
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.classes import CLASSES, class_bit, classify, is_in
 from phylodb.network.interchange import from_networkx
 from phylodb.network.timing import time_assignment

@@ -10,7 +10,7 @@ import pytest
 
 from phylodb import limits
 from phylodb.errors import LimitError
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.graph import VIEWS, Edge, Network
 from phylodb.network.normal import FORMS
 from phylodb.network.topology import Topology, topology_of

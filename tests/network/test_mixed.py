@@ -6,7 +6,7 @@ import networkx
 import pytest
 
 from phylodb.errors import NetworkError
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.graph import VIEWS, Edge
 from phylodb.network.interchange import from_networkx, to_networkx
 from phylodb.network.normal import FORMS, normalised

@@ -198,5 +198,5 @@ def test_results_do_not_depend_on_the_workers(examples, monkeypatch):
 def test_dedupe_starts_without_the_heavy_libraries():
     script = f"import sys, phylodb; phylodb.dedupe({[AB, AC]}); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "phylodb.posterior.medoid" in loaded
+    assert "phylodb.posterior.summary" in loaded
     assert not {"numpy", "scipy", "networkx", "sqlalchemy"}.intersection(loaded)

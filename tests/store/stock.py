@@ -82,7 +82,7 @@ def answers(db):
 
 def execute(db, statement):
     """Changes the database behind phylodb's back."""
-    with db.server.engine.begin() as connection:
+    with db.server.transaction() as connection:
         return connection.exec_driver_sql(statement.replace("%", "%%")).rowcount
 
 

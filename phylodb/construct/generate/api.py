@@ -8,8 +8,7 @@ from phylodb.construct.generate.enumeration import all_members
 from phylodb.construct.generate.growth import FIRST_PLACEHOLDER, RULES
 from phylodb.construct.generate.sampling import random_member, random_network
 from phylodb.errors import UsageError, require_choice, some_of
-from phylodb.network.graph import Network, require_size, taxon_name
-from phylodb.network.text import quoted
+from phylodb.network.graph import Network, quoted, require_size, taxon_name
 
 GENERATED_CLASSES = (*RULES, "any")
 

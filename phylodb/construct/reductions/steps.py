@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from phylodb.errors import UsageError, excerpt
-from phylodb.network.graph import taxon_name
-from phylodb.network.text import quoted
+from phylodb.network.graph import quoted, taxon_name
 
 # How each class writes its rules. Both have a T and an H, which only the semicolon tells apart.
 FORMS = {

@@ -21,7 +21,6 @@ from typing import IO, Any
 from phylodb import _core, limits
 from phylodb.errors import ParseError, PhylodbError, excerpt, some_of, warn
 from phylodb.formats.files.compression import CHUNK, decompressed
-from phylodb.formats.files.titles import is_title
 
 # Bytes at an offset: at most so many, and none only at the end.
 Fetch = Callable[[int, int], bytes]
@@ -55,6 +54,15 @@ _BINARY = "this is binary data, not text"
 # A byte that is not UTF-8 arrives as a surrogate.
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = dict(enumerate(bytes(range(128, 256)).decode("cp1252", "surrogateescape"), 0xDC80))
+_ASIDES = r"[^()]*+(?>\([^(),:]*+\)[^()]*+)*+"
+_CAPTION = r"(?>supp\w*+\.? )?+(?:table|fig(?>ure|\.)?+|appendix) ?+[A-Z]?+[0-9]"
+_TITLE = re.compile(
+    # Words before brackets that hold no list; if only one, or a caption, words after them too.
+    rf"[\"']?+(?:[^\W\d_][^\s(),;:=]*+ ++[^\s(),;:=]++ (?=[^(;=]*+\([^()]*+\);){_ASIDES}$"
+    r"|[^\W\d_]++ \([^(),:]*+\); *+[^\W\d_][^()]*+$"
+    rf"|{_CAPTION}(?>[^()]*+\((?>[^():,]|, )*+\))*+[^();]*+; *+[^\W\d_][^()]*+$)",
+    re.I,
+)
 
 
 class ForeignFileError(ParseError):
@@ -321,6 +329,11 @@ class Source:
 def text_lines(path: str | os.PathLike[str]) -> Iterator[str]:
     """The lines of any text file, each with a line feed for whatever end it had."""
     return Source.at(path).lines()
+
+
+def is_title(line: str) -> bool:
+    """Prose that could pass for a broken network, such as `Table S1 (continued); see text`."""
+    return ";" in line and _TITLE.match(line.strip()) is not None
 
 
 def _printable(name: str) -> str:

@@ -16,8 +16,8 @@ from phylodb.formats.numbers import gamma_in, is_missing, number_in
 from phylodb.formats.records import Contents, Record, bad_record, finite_scores, weighted
 from phylodb.network.graph import Edge, Network, require_size, taxon_name
 
-_TOPOLOGY = r"(?:[wac](?:\.(?:[wac]|[0-9]++))++-)*c\.0"
-_CODE = re.compile(rf"((?:[^=]++=)*+)({_TOPOLOGY})(?:;([^;]*+);([^;]*+))?+")
+_TOPOLOGY = r"(?:[wac](?>\.(?:[wac]|[0-9]++))++-)*c\.0"
+_CODE = re.compile(rf"((?>[^=]++=)*+)({_TOPOLOGY})(?>;([^;]*+);([^;]*+))?+")
 _SIGNATURE = re.compile(rf'(?:^|[,;\t="]) *+{_TOPOLOGY} *+(?:$|[,;\t"])', re.M)
 _BETWEEN_NUMBERS = re.compile(r"(?<![eE])-")
 # The columns that may hold the graph, the fullest first.

@@ -10,9 +10,8 @@ from functools import partial
 
 from phylodb import limits
 from phylodb.errors import ParseError, excerpt
-from phylodb.formats.files.source import Source
-from phylodb.formats.files.titles import is_title
-from phylodb.formats.newick.parser import TOO_LONG, parse_newick
+from phylodb.formats.files.source import Source, is_title
+from phylodb.formats.newick import TOO_LONG, parse_newick
 from phylodb.formats.readers.cursor import Cursor
 from phylodb.formats.readers.graph_records import Graph
 from phylodb.formats.records import Contents, Record

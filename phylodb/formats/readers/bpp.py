@@ -6,7 +6,7 @@ from functools import partial
 
 from phylodb.errors import some_of
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.outline import outline
+from phylodb.formats.newick import outline
 from phylodb.formats.numbers import NUMBER
 from phylodb.formats.readers import plain
 from phylodb.formats.readers.bpp_newick import SIZE, translated
@@ -30,7 +30,7 @@ _COMMENT = re.compile(rf"\*.*|(?:^[ \t]*+#|#(?! ?{SIZE}\s*+[:,);$])).*")
 _MIGRATION = re.compile(r"\s*+migration\s*+=\s*+[1-9]", re.I)
 _RANKING = re.compile(r"\(A\) (?:Best trees|List of best models)")
 _RANKED = re.compile(
-    rf"\s*+[0-9]++\s++({NUMBER})\s++{NUMBER}\s++(?:[0-9]++\s++\([^()]*+\)\s++)?+\("
+    rf"\s*+[0-9]++\s++({NUMBER})\s++{NUMBER}\s++(?>[0-9]++\s++\([^()]*+\)\s++)?+\("
 )
 _COUNT = re.compile(r"[ \t]++([0-9]{1,9})[ \t]*+$")
 

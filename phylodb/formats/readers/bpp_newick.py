@@ -13,13 +13,13 @@ from phylodb.formats.records import Record, rewritten
 from phylodb.network.graph import Edge, Network, annotations_in, with_complete_gammas
 
 # A whole number after `#` is a hybrid's tag.
-SIZE = r"-?+(?:[0-9]*+\.[0-9]++(?:[eE][-+]?[0-9]++)?+|[0-9]++[eE]-[0-9]++)"
+SIZE = r"-?+(?:[0-9]*+\.[0-9]++(?>[eE][-+]?[0-9]++)?+|[0-9]++[eE]-[0-9]++)"
 
 _THETA = re.compile(rf"[ \t]*+#[ \t]?+({SIZE})(?=\s*+[:,);\[$]|$)")
 _NAME = r"[^\s()\[\]:,;]++"
 _INNER_NAME = re.compile(rf"\)\s*+{_NAME}")
 _ROOT_NUMBER = re.compile(r"\)[^():]*+:[^()]*+$")
-_PIECE = re.compile(rf"\[[^\[\]]*+\]|:[^,()\[]*+|\(|\)({_NAME}(?:,{_NAME})++)?+|({_NAME})")
+_PIECE = re.compile(rf"\[[^\[\]]*+\]|:[^,()\[]*+|\(|\)(?>({_NAME}(?>,{_NAME})++))?+|({_NAME})")
 _GHOST = re.compile(rf",\s*+ghost_({_NAME})\s*+:\s*+({NUMBER})")
 _LEAF_LENGTH = re.compile(rf"(?<=[(,])\s*+({_NAME})\s*+:\s*+({NUMBER})")
 

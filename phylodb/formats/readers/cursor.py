@@ -7,18 +7,18 @@ from collections.abc import Sequence
 from phylodb import _core, limits
 from phylodb.errors import ParseError
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import QUOTED, TOO_LONG, comment_end, parse_newick
+from phylodb.formats.newick import QUOTED, TOO_LONG, comment_end, parse_newick
 from phylodb.formats.records import Record
 
 # Comments such as `[&R]`, and then a network's first bracket.
-OPENING = r"(?:\[[^\[\]]*+\]\s*+)*+\("
+OPENING = r"(?>\[[^\[\]]*+\]\s*+)*+\("
 
 _OPENING = re.compile(rf"\s*+{OPENING}")
-_PLAIN_LEAD = re.compile(r"(?:\[&[RU]\] ?+)?+\(")
+_PLAIN_LEAD = re.compile(r"(?>\[&[RU]\] ?+)?+\(")
 _TEXT = re.compile(r"\S")
 _SPECIAL = re.compile(r"""[;\['"]""")
 _QUOTED = re.compile(QUOTED)
-_FLAT_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\][ \t]*+)++")
+_FLAT_COMMENTS = re.compile(r"(?>\[[^\[\]]*+\][ \t]*+)++")
 _ROOT_DESCRIPTION = re.compile(
     r"\s*+(?:[:;]|\[&[^(]*+$|(?![#%/]|(?i:end)\b)(?:[^();]*+;|[^\s();]++\s*+$))"
 )

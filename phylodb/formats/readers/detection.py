@@ -27,7 +27,7 @@ class Dialect(NamedTuple):
         return cast(Reader, import_module(f"{__package__}.{self.module}"))
 
 
-_NO_BARE_STRING = r"(?m)^(?!(?:\[[^\]\n]*+\] ?+)*+\(.*;$)."
+_NO_BARE_STRING = r"(?m)^(?!(?>\[[^\]\n]*+\] ?+)*+\(.*;$)."
 
 # In the order of trial: each dialect comes before those that would also accept its files.
 DIALECTS = {
@@ -48,7 +48,7 @@ DIALECTS = {
     "grampa": Dialect("grampa", r"\)<"),
     "phynest": Dialect("phynest", r"(?m)phynest|composite|^\s*+\((?!.*::)(?=.*#)"),
     "bioperl": Dialect("bioperl", r";\s*+[^\s(),:;]++\s*+:\s*+\("),
-    "qpgraph": Dialect("qpgraph", r"edge(?:lock)?+\s"),
+    "qpgraph": Dialect("qpgraph", r"edge(?>lock)?+\s"),
     "admixturebayes": Dialect("admixturebayes", r"c\.0"),
     "r": Dialect("r_console", r'\[[0-9]++\] ++"'),
     "edges": Dialect("edge_table", _NO_BARE_STRING),

@@ -18,11 +18,11 @@ from phylodb.formats.readers.graph_records import Graph, edge_values
 from phylodb.formats.readers.window import Window
 from phylodb.formats.records import Contents, Record
 
-_HEADER = r'(?:strict\s++)?+(?:di)?+graph\b\s*+(?:"[^"\n]*+"|[^\s{]*+)\s*+\{'
+_HEADER = r'(?>strict\s++)?+(?>di)?+graph\b\s*+(?:"[^"\n]*+"|[^\s{]*+)\s*+\{'
 _SIGNATURE = re.compile(rf"^[ \t]*+{_HEADER}", re.I | re.M)
-_PASSED = re.compile(r"(?:\s++|//.*+|#.*+|/\*(?s:.*?)\*/)*+")
+_PASSED = re.compile(r"(?>\s++|//.*+|#.*+|/\*(?s:.*?)\*/)*+")
 _TOKEN = re.compile(
-    r"""->|--|[{}\[\];,=:+]|"(?:[^"\\]++|\\.)*+"|<(?:[^<>]++|<[^<>]*+>)*+>"""
+    r"""->|--|[{}\[\];,=:+]|"(?>[^"\\]++|\\.)*+"|<(?>[^<>]++|<[^<>]*+>)*+>"""
     r"""|-?[0-9.]++[eE][-+][0-9]++|(?:-(?=[0-9.]))?[^\s{}\[\];,=:+"<>/#-]++""",
     re.S,
 )

@@ -24,7 +24,7 @@ from phylodb.formats.files.tables import (
     plain_number,
     rows,
 )
-from phylodb.formats.newick.parser import TOO_LONG
+from phylodb.formats.newick import TOO_LONG
 from phylodb.formats.numbers import is_missing, is_number
 from phylodb.formats.readers.graph_records import Graph, value_name, warn_of_unused
 from phylodb.formats.records import Contents, Record
@@ -44,7 +44,7 @@ _NOT_A_LIST = re.compile(r"^\W*\(|\(\(|\)\)|\);|\([^\s(,]*+,\S")
 # networkx ends each line of an edge list with the edge's attributes.
 _ATTRIBUTES = re.compile(r"[ \t,;]\{(?:['\"].*)?\}[ \t]*+$", re.M)
 _NUMPY_NUMBER = re.compile(r"np\.\w++\(([^()]*+)\)")
-_BETWEEN_CELLS = re.compile(r"""(?:[\s,;|"]|->|--)++""")
+_BETWEEN_CELLS = re.compile(r"""(?>[\s,;|"]|->|--)++""")
 _LINES_JUDGED = 60
 
 Values = dict[str, str]

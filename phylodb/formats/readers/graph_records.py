@@ -10,7 +10,7 @@ from math import isclose
 
 from phylodb.errors import LimitError, NetworkError, ParseError, excerpt, some_of
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import comment_end
+from phylodb.formats.newick import comment_end
 from phylodb.formats.numbers import gamma_in, is_number, number_in
 from phylodb.formats.records import Record, newick_with_view
 from phylodb.network.graph import VIEWS, Edge, Network, View, require_size, taxon_name

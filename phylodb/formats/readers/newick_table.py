@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from phylodb.errors import excerpt
-from phylodb.formats.files.source import Source
+from phylodb.formats.files.source import Source, is_title
 from phylodb.formats.files.spreadsheet import original_cell
 from phylodb.formats.files.tables import (
     DELIMITERS,
@@ -20,7 +20,6 @@ from phylodb.formats.files.tables import (
     plain_number,
     rows,
 )
-from phylodb.formats.files.titles import is_title
 from phylodb.formats.numbers import is_missing, is_number
 from phylodb.formats.readers.cursor import OPENING, is_newick
 from phylodb.formats.records import (

@@ -11,10 +11,8 @@ from functools import partial
 
 from phylodb import limits
 from phylodb.errors import ParseError, excerpt, some_of
-from phylodb.formats.files.source import Source
-from phylodb.formats.files.titles import is_title
-from phylodb.formats.newick.lint import lint_name
-from phylodb.formats.newick.parser import QUOTED, comment_end, parse_newick, unquoted
+from phylodb.formats.files.source import Source, is_title
+from phylodb.formats.newick import QUOTED, comment_end, lint_name, parse_newick, unquoted
 from phylodb.formats.readers.cursor import Cursor, Scan
 from phylodb.formats.records import (
     Contents,
@@ -27,7 +25,7 @@ from phylodb.formats.records import (
 )
 from phylodb.network.graph import Network, taxon_name
 
-_COMMENTS = r"(?:\[[^\[\]]*+\]\s*+)*+"
+_COMMENTS = r"(?>\[[^\[\]]*+\]\s*+)*+"
 _KEYWORD = r"(?:u?tree|network)\b"
 _SIGNATURE = re.compile(r"^\s*+(?:#nexus\b|begin\s++(?:trees|networks)\s*+;)", re.I | re.M)
 _STATEMENT = re.compile(
@@ -35,10 +33,10 @@ _STATEMENT = re.compile(
     re.I,
 )
 _BEGIN = re.compile(rf"begin\s++{_COMMENTS}(\w++)\s*+{_COMMENTS};", re.I)
-_END = re.compile(r"end(?:block)?+\s*+(?:;|$)", re.I)
+_END = re.compile(r"end(?>block)?+\s*+(?:;|$)", re.I)
 _WORD = re.compile(r"\w*+")
 _INTERRUPTION = re.compile(
-    rf"\s*+(?:{_KEYWORD}[^=(),;]*+(?:\[[^\]]*+\]\s*+)*+=|end(?:block)?+\s*+;|begin\s++\w++\s*+;)",
+    rf"\s*+(?:{_KEYWORD}[^=(),;]*+(?>\[[^\]]*+\]\s*+)*+=|end(?>block)?+\s*+;|begin\s++\w++\s*+;)",
     re.I,
 )
 _STEP = re.compile(r"(?:state_|gen\.|rep\.)([0-9]{1,18})\s*+", re.I)

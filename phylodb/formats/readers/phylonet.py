@@ -18,9 +18,9 @@ from phylodb.formats.readers.cursor import OPENING, Cursor
 from phylodb.formats.records import Contents, Record, bad_record, finite_scores
 
 _FIELD = r"([^;\s()]++);[ \t]*+"
-_ROW_TEXT = rf"(-?[0-9]++);[ \t]*+{_FIELD * 4}(?:[^;()\[\n]*+;[ \t]*+)*+"
+_ROW_TEXT = rf"(-?[0-9]++);[ \t]*+{_FIELD * 4}(?>[^;()\[\n]*+;[ \t]*+)*+"
 _ROW = re.compile(_ROW_TEXT)
-_HEADING = re.compile(r"(?:Inferred|Species) Network(?: #[0-9]++)?+ ?:", re.I)
+_HEADING = re.compile(r"(?:Inferred|Species) Network(?> #[0-9]++)?+ ?:", re.I)
 _SIGNATURE = re.compile(
     rf"^[ \t]*+(?:Inferred Network(?: #|:)|Results after run #|Total number of extra lineages:"
     rf"|{_ROW_TEXT}\n\s*+{OPENING}"
@@ -38,7 +38,7 @@ _SAMPLE_SIZE = re.compile(r"Sample size ?= ?([0-9]{1,18})", re.I)
 _RUN_RESULT = re.compile(rf"({NUMBER}):[ \t]*+(?={OPENING})")
 # MLE_BiMarkers follows each topology with the same network and its numbers.
 _BARE_TOPOLOGY = re.compile(rf"[^;]*+;[ \t]*+:[ \t]*+(?={OPENING})")
-_TEMPERATURE = re.compile(rf"Temperature ?= ?{NUMBER}( ?\(main\))?+")
+_TEMPERATURE = re.compile(rf"Temperature ?= ?{NUMBER}(?>( ?\(main\)))?+")
 _TOTAL = re.compile(r"Total (log probability|number of extra lineages):\s*+(\S++)", re.I)
 _INTERRUPTION = re.compile(rf"\s*+(?:{_ROW_TEXT}|Total |Inferred Network|-----)")
 

@@ -6,8 +6,7 @@ from functools import partial
 from unicodedata import normalize
 
 from phylodb.errors import excerpt
-from phylodb.formats.files.source import Source
-from phylodb.formats.files.titles import is_title
+from phylodb.formats.files.source import Source, is_title
 from phylodb.formats.numbers import NUMBER
 from phylodb.formats.readers.cursor import OPENING, Cursor
 from phylodb.formats.records import (
@@ -27,8 +26,8 @@ _NAME = re.compile(
 )
 _SCORE = re.compile(rf"({NUMBER})\s*+:\s*+")
 _ONE_LEAF = re.compile(
-    r"(?!end;)(?:\[[^\[\]]*+\]\s*+)*+(?:'(?:[^']|'')++'|[^\s()\[\],:;=]++)"
-    r"(?:\[[^\[\]]*+\])*+(?::[^\s(),;]*+)?;\s*+$",
+    r"(?!end;)(?>\[[^\[\]]*+\]\s*+)*+(?:'(?>[^']|'')++'|[^\s()\[\],:;=]++)"
+    r"(?>\[[^\[\]]*+\])*+(?::[^\s(),;]*+)?;\s*+$",
     re.IGNORECASE,
 )
 _BARE_WORD = re.compile(r"([^\s\[':;=]++);\s*+")

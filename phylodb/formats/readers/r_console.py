@@ -5,16 +5,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from phylodb.errors import excerpt
-from phylodb.formats.files.source import Source
-from phylodb.formats.files.titles import is_title
+from phylodb.formats.files.source import Source, is_title
 from phylodb.formats.readers.cursor import OPENING
 from phylodb.formats.records import Contents, Record, bad_record, with_scores
 
 # knitr puts `##` before what R prints, and reprex `#>`.
-_PREFIX = r"[ \t]*+(?:#[#>][ \t]*+)?+"
+_PREFIX = r"[ \t]*+(?>#[#>][ \t]*+)?+"
 _INDEX = re.compile(rf"{_PREFIX}\[[0-9]++\] ++")
 _SIGNATURE = re.compile(rf'^{_INDEX.pattern}"{OPENING}', re.M)
-_ITEM = re.compile(r'"((?:[^"\\]++|\\.)*+)"|\S++')
+_ITEM = re.compile(r'"((?>[^"\\]++|\\.)*+)"|\S++')
 _ESCAPE = re.compile(r'\\(["\\])')
 _NO_DATA = re.compile(rf"{_PREFIX}(?:$|[>+$#]|\[\[[0-9]++\]\])")
 

@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from phylodb.errors import excerpt
-from phylodb.formats.files.source import Source
-from phylodb.formats.files.titles import is_title
+from phylodb.formats.files.source import Source, is_title
 from phylodb.formats.readers.cursor import OPENING, Cursor
 from phylodb.formats.records import Contents, Record, bad_record, finite_scores, lowest, with_scores
 
 _SCORE_TEXT = r"[ \t,]*+(?:(-Ploglik)[ \t]*+=|with[ \t]++-?loglik)[ \t]*+([^\s,;]*+)"
 _SIGNATURE = re.compile(f";{_SCORE_TEXT}", re.I)
-_SCORE = re.compile(rf"{_SCORE_TEXT}(?:\s*+\(best network.*)?+", re.I)
+_SCORE = re.compile(rf"{_SCORE_TEXT}(?>\s*+\(best network.*)?+", re.I)
 _OPENING = re.compile(OPENING)
 _REMAINS = re.compile(r"(?!#|Dendroscope).*\)[^()]*;", re.I)
 _FAILED_FIT = -1

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from phylodb.errors import ParseError, excerpt, warn
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.formats.numbers import NUMBER, gamma_in
 from phylodb.formats.readers.graph_records import Graph
 from phylodb.formats.records import Chain, Contents, Record

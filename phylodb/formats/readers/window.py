@@ -3,7 +3,7 @@
 from phylodb import limits
 from phylodb.errors import ParseError
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import TOO_LONG
+from phylodb.formats.newick import TOO_LONG
 
 _STEP = 1 << 16
 

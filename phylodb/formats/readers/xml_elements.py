@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from phylodb import limits
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick.parser import TOO_LONG
+from phylodb.formats.newick import TOO_LONG
 from phylodb.formats.readers.graph_records import Graph
 from phylodb.formats.records import Record
 
@@ -24,7 +24,7 @@ class Element(NamedTuple):
 
 
 def has_root(head: str, tag: str) -> bool:
-    return re.search(rf"(?:^|>)[ \t]*+<(?:\w++:)?+{tag}[\s>]", head, re.M) is not None
+    return re.search(rf"(?:^|>)[ \t]*+<(?>\w++:)?+{tag}[\s>]", head, re.M) is not None
 
 
 class XmlReader(ABC):

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from phylodb.formats.records import Weighted
 from phylodb.formats.writers.losses import Losses, Spelling
-from phylodb.network.graph import Network
-from phylodb.network.text import number_text
+from phylodb.network.graph import Network, number_text
 
 _LINE_BREAK = re.compile(r"[\r\n]")
 

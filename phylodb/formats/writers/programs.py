@@ -14,9 +14,8 @@ from phylodb.formats.writers.adaptations import (
     without_parallel_edges,
 )
 from phylodb.formats.writers.losses import Losses, Spelling
-from phylodb.network.graph import Edge, Network, write_newick
+from phylodb.network.graph import Edge, Network, number_text, quoted, write_newick
 from phylodb.network.mutable import MutableNetwork
-from phylodb.network.text import number_text, quoted
 
 _TAG = re.compile("#H([0-9]+)")
 # PhyloNetworks has no quoting, and drops blanks wherever they stand.

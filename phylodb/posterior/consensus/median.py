@@ -12,8 +12,7 @@ from phylodb.network.topology import Topology
 from phylodb.posterior.consensus.orientation import in_order, sides_of
 from phylodb.posterior.consensus.sampled import Sampled
 from phylodb.posterior.major_trees import Majors, MajorTrees
-from phylodb.posterior.medoid import METRIC_OF_VIEW, medoid
-from phylodb.posterior.summary import ranked
+from phylodb.posterior.summary import METRIC_OF_VIEW, medoid, ranked
 from phylodb.samples.chains import pooled_weights
 
 

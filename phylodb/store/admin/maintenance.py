@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Row, delete, except_, exists, func, select
 
 from phylodb.parallel.workers import Workers
 from phylodb.results import Result
-from phylodb.samples.canonicalise import Progress, as_found, canonicalise_texts
+from phylodb.samples.canonicalise import Progress, canonicalise_texts
 from phylodb.store.admin.archive import archive_faults, reindex_archive
 from phylodb.store.admin.recompute import (
     chains_with_collections,
@@ -94,7 +94,7 @@ def _derive_again(connection: Connection, chain: Row[Any], block: Block) -> None
     """A sample that was changed keeps its topologies. `derive_gammas` does the rest."""
     samples = [sample for sample in samples_in(connection, block) if sample.intact]
     task = task_for(chain, [sample.newick or sample.text for sample in samples])
-    found, index, _, unreadable = canonicalise_texts(as_found, task)
+    found, index, _, unreadable = canonicalise_texts(task)
     places = [s.position - block.position for n, s in enumerate(samples) if n not in unreadable]
     for view, column in ID_COLUMNS.items():
         ids = block.numbers(column)

@@ -3,7 +3,7 @@
 import os
 from typing import TYPE_CHECKING
 
-from phylodb.errors import TooOldError
+from phylodb.store.postgres.migrate import REVISIONS
 from phylodb.store.postgres.transactions import Transactions
 from phylodb.store.postgres.waiting import announcer
 
@@ -24,15 +24,12 @@ class Admin(Transactions):
 
         return upgrade(self)
 
-    def _require_schema(self) -> None:
+    def _meet_other_schema(self, revision: str) -> None:
         """A folder upgrades itself. A server has other clients, so its keeper chooses the time."""
-        try:
-            super()._require_schema()
-        except TooOldError:
-            if not self.server.embedded:
-                raise
-            with announcer.get()(f"upgrading the database in {self.location}, once"):
-                self.upgrade()
+        if not self.server.embedded or revision not in REVISIONS:
+            super()._meet_other_schema(revision)
+        with announcer.get()(f"upgrading the database in {self.location}, once"):
+            self.upgrade()
 
     def status(self) -> "DatabaseStatus":
         """Where the database is, its versions and size, and how much it holds."""

@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, Row, select
 
-from phylodb.errors import PhylodbError
+from phylodb.errors import ParseError, PhylodbError
 from phylodb.formats.records import Record
 from phylodb.network.graph import VIEWS
 from phylodb.network.topology import Topology, keys_of
 from phylodb.parallel.workers import Workers
-from phylodb.samples.canonicalise import Identities, Progress, Task, canonicalise_texts
-from phylodb.samples.values import Values
+from phylodb.samples.canonicalise import Progress, Task, Values, canonicalise_texts
 from phylodb.store.postgres import bulk
 from phylodb.store.tables import schema
 from phylodb.store.tables.blocks import Block, DamagedBlockError, read_blocks, sample_checksum
@@ -106,7 +105,7 @@ def stored_batches(connection: Connection, chain_id: int) -> Iterator[list[Store
 def task_for(chain: Row[Any], texts: list[str]) -> Task:
     """To derive all that an import does. `chain` is one of `chains_with_collections`."""
     view = chain.collection_view if chain.collection_view in VIEWS else None
-    return Task(texts, chain.names, chain.form, both_views=True, values_in=view)
+    return Task(texts, chain.names, chain.form, both_views=True, values_in=view, only_gammas=True)
 
 
 def has_readable_names(chain: Row[Any]) -> bool:
@@ -129,7 +128,7 @@ def sample_faults(
             yield task_for(chain, [sample.newick or sample.text for sample in samples])
 
     expected = 0
-    for keys, index, values, unreadable in workers.map(partial(canonicalise_texts, _keys), tasks()):
+    for keys, index, values, unreadable in workers.map(_keyed, tasks()):
         (block, samples), places = sent.popleft(), iter(index)
         yield from _missing(expected, min(block.position, chain.samples))
         if block.position < expected:
@@ -165,8 +164,13 @@ def _has_gammas(block: Block, values: Values | None) -> bool:
     return not stored or all(map(partial(np.array_equal, equal_nan=True), stored, right or ()))
 
 
-def _keys(identities: Identities) -> list[tuple[str, ...]]:
-    return list(zip(*(keys_of(view, identities.taxa, identities.shapes(view)) for view in VIEWS)))
+def _keyed(
+    task: Task,
+) -> tuple[list[tuple[str, ...]], list[int], Values | None, dict[int, ParseError]]:
+    """As `canonicalise_texts`, with each distinct sample's key in both views."""
+    found, index, values, faults = canonicalise_texts(task)
+    keys = list(zip(*(keys_of(view, found.taxa, found.shapes(view)) for view in VIEWS)))
+    return keys, index, values, faults
 
 
 def _missing(first: int, end: int) -> Iterator[SampleFault]:

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, Row, select, update
@@ -46,7 +45,7 @@ def _derive_for(connection: Connection, chain: Row[Any], workers: Workers) -> No
                 sent.append(block)
                 yield task_for(chain, [newick or text for newick, text in pairs])
 
-    for _, _, values, unreadable in workers.map(partial(canonicalise_texts, len), tasks()):
+    for _, _, values, unreadable in workers.map(canonicalise_texts, tasks()):
         block = sent.popleft()
         if not unreadable:
             row = update(sample_block).filter_by(chain_id=chain.id, position=block.position)

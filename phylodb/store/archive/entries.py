@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, Select, and_, func, select
 
 from phylodb.errors import NotFoundError, warn
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.identifiers import is_accession, key_in
 from phylodb.network.classes import Classification
 from phylodb.network.graph import Network, View

@@ -14,8 +14,8 @@ from phylodb.errors import NotFoundError
 from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import View
 from phylodb.representations.graph_arrays import Indices
+from phylodb.samples.canonicalise import Stretch
 from phylodb.samples.chains import ChainCounts, require_samples_left
-from phylodb.samples.kept import Stretch
 from phylodb.samples.stream import SampleSource, Settings, TopologyTable
 from phylodb.store.collections.catalogue import chain_rows, collection_row
 from phylodb.store.collections.stretches import stored_stretches

@@ -2,38 +2,74 @@
 
 from array import array
 from collections.abc import Iterator
+from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from phylodb.formats.records import Record
-from phylodb.samples.canonicalise import Identities
-from phylodb.samples.kept import Records, Stretch, kept_part
+from phylodb.samples.canonicalise import HybridGammas, Identities, Records, Stretch
+from phylodb.samples.chains import kept_part
 from phylodb.samples.stream import Settings
-from phylodb.samples.values import HybridGammas
 from phylodb.store.tables.blocks import Block, DamagedBlockError, read_blocks, scores_in
 from phylodb.store.tables.samples import ID_COLUMNS, stored_records
 from phylodb.store.tables.topologies import load_topologies
 
 _TOPOLOGIES_KEPT = 50_000
+# A posterior repeats its topologies, and each stretch pays once for each of its own.
+_BLOCKS_WITH_GAMMAS = 32
 
 
 class _BlockRecords(Records):
-    def __init__(self, connection: Connection, chain_id: int, block: Block, part: slice) -> None:
+    """The samples at these places of successive blocks."""
+
+    def __init__(
+        self, connection: Connection, chain_id: int, blocks: list[Block], places: range
+    ) -> None:
         self._connection, self._chain_id = connection, chain_id
-        self._block, self._part = block, part
+        self._blocks, self._places = blocks, places
 
     def __iter__(self) -> Iterator[Record]:
-        start, size, _ = self._block
-        records = stored_records(self._connection, self._chain_id, start, start + size)
-        return iter(list(records)[self._part])
+        for block, part in self._parts(self._places):
+            end = block.position + block.size
+            records = stored_records(self._connection, self._chain_id, block.position, end)
+            yield from list(records)[part]
 
     def weights(self) -> list[float]:
-        weights: list[float] = self._block.numbers("weights")[self._part].tolist()
+        weights: list[float] = self.numbers("weights").tolist()
         return weights
 
     def scores(self, part: slice) -> list[dict[str, float]]:
-        return [scores_in(text) or {} for text in self._block.strings("scores")[self._part][part]]
+        parts = self._parts(self._places[part])
+        return [
+            scores_in(text) or {} for block, own in parts for text in block.strings("scores")[own]
+        ]
+
+    def numbers(self, column: str) -> NDArray[Any]:
+        return np.concatenate(
+            [block.numbers(column)[own] for block, own in self._parts(self._places)]
+        )
+
+    def gammas(self) -> HybridGammas:
+        widths, values = [], []
+        for block, part in self._parts(self._places):
+            found = block.gammas()
+            if found is None:
+                raise DamagedBlockError
+            is_kept = np.zeros(block.size, bool)
+            is_kept[part] = True
+            widths.append(found[0][part])
+            values.append(found[1][is_kept.repeat(found[0])])
+        starts = np.concatenate([[0], *widths]).cumsum(dtype=np.int64)
+        gammas = np.concatenate(values, dtype=float)
+        return HybridGammas(array("d", gammas.tobytes()), array("q", starts.tobytes()))
+
+    def _parts(self, places: range) -> Iterator[tuple[Block, slice]]:
+        for block in self._blocks:
+            first = kept_part(places.start - block.position, places.step).start
+            yield block, slice(first, max(places.stop - block.position, 0), places.step)
 
 
 def stored_stretches(
@@ -45,14 +81,17 @@ def stored_stretches(
     known: dict[int, tuple[tuple[str, ...], bytes]] = {}
     end = 0
     # Of a burn-in that leaves nothing, the last sample shows how long the chain is.
-    for block in read_blocks(connection, chain_id, columns, min(start, length - 1), length):
-        if block.position > max(start, end):
-            raise DamagedBlockError
-        kept = kept_part(start - block.position, settings.selection.thin)
-        part = slice(kept.start, length - block.position, kept.step)
-        size = min(block.position + block.size, length) - end
-        end += size
-        distinct, index = np.unique(block.numbers(column)[part], return_inverse=True)
+    unread = read_blocks(connection, chain_id, columns, min(start, length - 1), length)
+    # Without gammas it is the texts that are wanted, and those of one block are enough to hold.
+    while blocks := list(islice(unread, _BLOCKS_WITH_GAMMAS if gammas else 1)):
+        earlier = end
+        for block in blocks:
+            if block.position > max(start, end):
+                raise DamagedBlockError
+            end = min(block.position + block.size, length)
+        part = kept_part(start - earlier, settings.selection.thin)
+        records = _BlockRecords(connection, chain_id, blocks, range(earlier, end)[part])
+        distinct, index = np.unique(records.numbers(column), return_inverse=True)
         ids = distinct.tolist()
         if len(known) > _TOPOLOGIES_KEPT:
             known.clear()
@@ -63,22 +102,10 @@ def stored_stretches(
             known |= {number: (each.taxa, each.shape) for number, each in loaded.items()}
         taxa, shapes = [known[n][0] for n in ids], [known[n][1] for n in ids]
         if settings.progress:
-            settings.progress(size)
+            settings.progress(end - earlier)
+        topologies = Identities(taxa, shapes, shapes)
         yield Stretch(
-            size,
-            Identities(taxa, shapes, shapes),
-            index.tolist(),
-            _BlockRecords(connection, chain_id, block, part),
-            _gammas(block).part(part) if gammas else None,
+            end - earlier, topologies, index.tolist(), records, records.gammas() if gammas else None
         )
     if end < length:
         raise DamagedBlockError
-
-
-def _gammas(block: Block) -> HybridGammas:
-    found = block.gammas()
-    if found is None:
-        raise DamagedBlockError
-    widths, values = found
-    starts = np.concatenate([[0], widths.cumsum(dtype=np.int64)])
-    return HybridGammas(array("d", values.astype(float).tobytes()), array("q", starts.tobytes()))

@@ -29,6 +29,9 @@ _MEMBERS = f"""
     FROM topology WHERE taxon_set_id = %s AND view = %s AND id BETWEEN %s AND %s ORDER BY id
 """
 
+# Some of a group, by the first and the last id.
+Span = tuple[Group, int, int]
+
 
 class StoredSegment(NamedTuple):
     id: int
@@ -42,25 +45,8 @@ def catch_up(
     connection: Connection, workers: Workers | None = None, groups: Iterable[Group] | None = None
 ) -> None:
     """Index the topologies stored since the last call: in `groups`, else in all."""
-    for group in _all_groups(connection) if groups is None else sorted(groups):
-        segments = segments_of(connection, group)
-        first_id = segments[-1].last_id + 1 if segments else 0
-        ((size, shape_bytes),) = bulk.fetch(
-            connection,
-            "SELECT count(*), sum(octet_length(shape)) FROM (SELECT shape FROM topology "
-            "WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id LIMIT %s) AS tail",
-            *group,
-            first_id,
-            MOST_MEMBERS,
-        )
-        if size <= LONGEST_TAIL:
-            continue
-        while segments and _worth_merging(segments[-1], size, shape_bytes):
-            merged = segments.pop()
-            size, shape_bytes = size + merged.size, shape_bytes + merged.shape_bytes
-            first_id = merged.first_id
-            _drop(connection, merged.id)
-        _build(connection, workers, group, first_id, _LAST_ID)
+    chosen = _all_groups(connection) if groups is None else sorted(groups)
+    _build(connection, workers, _spans_to_index(connection, chosen))
 
 
 def rebuild(connection: Connection, workers: Workers | None = None) -> None:
@@ -80,7 +66,9 @@ def prune(connection: Connection, workers: Workers | None = None) -> None:
     )
     for old in connection.execute(select(search_segment).where(search_segment.c.size != left)):
         _drop(connection, old.id)
-        _build(connection, workers, Group(old.taxon_set_id, old.view), old.first_id, old.last_id)
+        _build(
+            connection, workers, [(Group(old.taxon_set_id, old.view), old.first_id, old.last_id)]
+        )
 
 
 def index_faults(connection: Connection, workers: Workers | None = None) -> Iterator[str]:
@@ -108,6 +96,29 @@ def _all_groups(connection: Connection) -> list[Group]:
     return [Group(*row) for row in bulk.fetch(connection, query)]
 
 
+def _spans_to_index(connection: Connection, groups: list[Group]) -> Iterator[Span]:
+    """Small segments that are worth merging with what follows them are dropped on the way."""
+    for group in groups:
+        segments = segments_of(connection, group)
+        first_id = segments[-1].last_id + 1 if segments else 0
+        ((size, shape_bytes),) = bulk.fetch(
+            connection,
+            "SELECT count(*), sum(octet_length(shape)) FROM (SELECT shape FROM topology "
+            "WHERE taxon_set_id = %s AND view = %s AND id >= %s ORDER BY id LIMIT %s) AS tail",
+            *group,
+            first_id,
+            MOST_MEMBERS,
+        )
+        if size <= LONGEST_TAIL:
+            continue
+        while segments and _worth_merging(segments[-1], size, shape_bytes):
+            merged = segments.pop()
+            size, shape_bytes = size + merged.size, shape_bytes + merged.shape_bytes
+            first_id = merged.first_id
+            _drop(connection, merged.id)
+        yield group, first_id, _LAST_ID
+
+
 def _worth_merging(segment: StoredSegment, size: int, shape_bytes: int) -> bool:
     fits = segment.size + size <= MOST_MEMBERS
     fits = fits and segment.shape_bytes + shape_bytes <= _MOST_SHAPE_BYTES
@@ -119,16 +130,15 @@ def _drop(connection: Connection, segment_id: int) -> None:
     connection.execute(delete(search_segment).filter_by(id=segment_id))
 
 
-def _build(
-    connection: Connection, workers: Workers | None, group: Group, first_id: int, last_id: int
-) -> None:
+def _build(connection: Connection, workers: Workers | None, spans: Iterable[Span]) -> None:
     numbers: deque[int] = deque()
 
     def declared() -> Iterator[Segment]:
-        for segment in _cut(connection, group, first_id, last_id):
-            statement = insert(search_segment).values(**group._asdict(), **_extent(segment))
-            numbers.append(connection.execute(statement.returning(search_segment.c.id)).one().id)
-            yield segment
+        for group, first_id, last_id in spans:
+            for segment in _cut(connection, group, first_id, last_id):
+                row = insert(search_segment).values(**group._asdict(), **_extent(segment))
+                numbers.append(connection.execute(row.returning(search_segment.c.id)).one().id)
+                yield segment
 
     for pages in (workers or Workers(1)).map(pages_of, declared(), ahead=1):
         number = numbers.popleft()

@@ -1,7 +1,5 @@
 """Making this machine ready to run an embedded database, before anything connects to it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,22 +45,6 @@ def take_over(host: str, location: Location = None) -> bool:
     from phylodb.store.postgres import embedded
 
     return embedded.take_over(_folder(location), host)
-
-
-@contextmanager
-def starting_early(location: Location) -> Iterator[None]:
-    """Lets an embedded server start in the background, and keeps it up throughout."""
-    place = locate(location)
-    if isinstance(place, str):
-        yield
-        return
-    from phylodb.store.postgres.embedded import Lease
-
-    lease = Lease(place)
-    try:
-        yield
-    finally:
-        lease.release()
 
 
 def _folder(location: Location) -> Path:

@@ -5,7 +5,7 @@ import os
 import re
 import time
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote
@@ -27,6 +27,12 @@ logging.getLogger("psycopg").addHandler(logging.NullHandler())
 _CONNECT_SECONDS = 10
 _RECOVERY_SECONDS = 600
 _UNANSWERED_SECONDS = 10
+
+# A standby's snapshot does not list the transactions under way, so there the state always differs.
+_STATE = """
+    SELECT concat(pg_current_snapshot(), ' ',
+        CASE WHEN pg_is_in_recovery() THEN clock_timestamp() ELSE pg_postmaster_start_time() END)
+"""
 
 _DAMAGED_FILE = (
     "a damaged file cannot be repaired in place: try `phylodb db dump`, which may not need it, "
@@ -75,14 +81,14 @@ class Server:
         )
         self.engine = create_engine(
             url,
-            pool_pre_ping=True,
+            # `transaction` sends its own BEGIN.
+            isolation_level="AUTOCOMMIT",
             pool_size=12,
             max_overflow=38,
             hide_parameters=True,
             use_native_hstore=False,
         )
         event.listen(self.engine, "do_connect", self._connect)
-        event.listen(self.engine, "begin", _begin)
 
     @property
     def embedded(self) -> bool:
@@ -98,13 +104,56 @@ class Server:
         if self._lease:
             self._release()
 
+    @contextmanager
+    def transaction(
+        self, isolation: str = "READ COMMITTED", settings: Mapping[str, str] | None = None
+    ) -> Iterator[Connection]:
+        with (
+            self.translated_errors(),
+            self._begun(isolation, settings or {}) as connection,
+            connection.begin(),
+        ):
+            try:
+                yield connection
+            except BaseException as error:
+                # Hanging up rolls back too. Ctrl-C may leave the protocol in the middle of a
+                # message, and an abandoned stream may be collected after its server has stopped.
+                if isinstance(error, GeneratorExit) or interruption_behind(error):
+                    connection.invalidate()
+                raise
+
+    def _begun(self, isolation: str, settings: Mapping[str, str]) -> Connection:
+        """One round trip tests the connection, begins, makes the settings and reads the state.
+
+        The settings hold for this transaction alone, since a pooler would hand them on.
+        """
+        while True:
+            connection = self.engine.connect()
+            driver: Any = connection.connection.driver_connection
+            info = connection.info
+            script = [f"BEGIN ISOLATION LEVEL {isolation}"]
+            script += (f"SET LOCAL {n} = {v}" for n, v in {**info["settings"], **settings}.items())
+            try:
+                cursor = driver.execute(";".join([*script, _STATE]), prepare=False)
+                while cursor.nextset():
+                    pass
+                info["state"] = cursor.fetchone()[0]
+            except BaseException as error:
+                was_stale = isinstance(error, psycopg.Error) and driver.closed and "state" in info
+                connection.invalidate()
+                connection.close()
+                if not was_stale:
+                    raise
+            else:
+                return connection
+
     def vacuum(self, tables: Iterable[str]) -> None:
         """Frees the room of deleted rows. An embedded server rarely runs long enough to do it."""
         with self.translated_errors(), self.engine.connect() as connection:
             # Outside a transaction, our search path does not hold.
             schema = connection.info["settings"].get("search_path")
             names = ", ".join(f"{schema}.{table}" if schema else table for table in tables)
-            connection.execution_options(isolation_level="AUTOCOMMIT", no_parameters=True)
+            connection.execution_options(no_parameters=True)
             connection.exec_driver_sql(f"VACUUM (ANALYZE, SKIP_LOCKED) {names}")
 
     @contextmanager
@@ -191,10 +240,12 @@ class Server:
         return f"cannot connect to {self.location}: {cause}; {advice}"
 
 
-def _begin(connection: Connection) -> None:
-    if settings := connection.info["settings"]:
-        driver: Any = connection.connection.driver_connection
-        session.apply(driver, settings)
+def visible_state(connection: Connection) -> str:
+    """At the start of the transaction. While it is the same, so is all the data.
+
+    A write anywhere on the server changes it.
+    """
+    return str(connection.info["state"])
 
 
 def _parameters(url: str) -> dict[str, str]:

@@ -62,7 +62,7 @@ def connect_privately(parameters: dict[str, Any]) -> psycopg.Connection[Any]:
 
 
 def adapt(connection: psycopg.Connection[Any], location: str | None) -> dict[str, str]:
-    """The settings that each transaction needs; usually none. `location` is None if embedded."""
+    """What each transaction must set, as SQL; usually nothing. `location` is None if embedded."""
     settings = {}
     if not (connection.info.parameter_status("DateStyle") or "").startswith("ISO"):
         settings["DateStyle"] = "ISO"
@@ -80,14 +80,6 @@ def adapt(connection: psycopg.Connection[Any], location: str | None) -> dict[str
         _require_usage(connection, schema, location)
         settings["search_path"] = sql.Identifier(schema).as_string(connection)
     return settings
-
-
-def apply(connection: psycopg.Connection[Any], settings: dict[str, str]) -> None:
-    """For this transaction alone, since a pooler would hand more on to other clients."""
-    connection.execute(
-        "SELECT set_config(key, value, true) FROM unnest(%s::text[], %s::text[]) AS s (key, value)",
-        (list(settings), list(settings.values())),
-    )
 
 
 def _schema(found: _Circumstances, location: str) -> str | None:

@@ -52,6 +52,8 @@ _SETTINGS = {
     "maintenance_work_mem": "256MB",
     "wal_level": "minimal",
     "wal_buffers": "16MB",
+    # Filling each new file of the log with zeros first would double what an import writes there.
+    "wal_init_zero": "off",
     "max_wal_size": "2GB",
     "max_wal_senders": "0",
     "max_logical_replication_workers": "0",

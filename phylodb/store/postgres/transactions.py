@@ -13,7 +13,7 @@ from sqlalchemy.exc import DBAPIError
 from phylodb.errors import LimitError, warn
 from phylodb.store.postgres import migrate as migrations
 from phylodb.store.postgres.location import Location
-from phylodb.store.postgres.server import Server, interruption_behind
+from phylodb.store.postgres.server import Server
 
 # "phylodb" in ASCII. Advisory locks belong to one database, so others on the server are free.
 _WRITERS_LOCK = 0x7068796C6F6462
@@ -42,22 +42,23 @@ class Transactions:
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One read-only snapshot, which no writer delays."""
-        with self.server.translated_errors(), self.server.engine.connect() as connection:
-            connection.execution_options(
-                isolation_level="REPEATABLE READ", postgresql_readonly=True
-            )
-            with _transaction(connection), _time_limit(connection, self.statement_seconds):
+        seconds = self.statement_seconds
+        settings = {} if seconds is None else {"statement_timeout": str(ceil(seconds * 1000))}
+        with self.server.transaction("REPEATABLE READ, READ ONLY", settings) as connection:
+            try:
                 yield connection
+            except (DBAPIError, QueryCanceled) as error:
+                if seconds is None or not isinstance(getattr(error, "orig", error), QueryCanceled):
+                    raise
+                raise LimitError(f"the query took longer than {seconds:g} seconds") from None
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """All or nothing. Writers take turns, so they cannot deadlock or store a topology twice."""
-        with self.server.translated_errors(), self.server.engine.connect() as connection:
-            # Whatever the server's default, a writer must see what the one before it committed.
-            connection.execution_options(isolation_level="READ COMMITTED")
-            with _transaction(connection):
-                _take_turn(connection)
-                yield connection
+        # Whatever the server's default, a writer must see what the one before it committed.
+        with self.server.transaction("READ COMMITTED") as connection:
+            _take_turn(connection)
+            yield connection
 
     def close(self) -> None:
         """An embedded server stops when its last user has closed."""
@@ -78,33 +79,11 @@ class Transactions:
         if revision is None:
             with self.writing() as connection:
                 migrations.migrate(connection)
-        else:
-            migrations.require_current(revision)
+        elif revision != migrations.REVISIONS[-1]:
+            self._meet_other_schema(revision)
 
-
-@contextmanager
-def _transaction(connection: Connection) -> Iterator[None]:
-    with connection.begin():
-        try:
-            yield
-        except BaseException as error:
-            # Hanging up rolls back too. Ctrl-C may leave the protocol in the middle of a message,
-            # and an abandoned stream may be collected long after its server has stopped.
-            if isinstance(error, GeneratorExit) or interruption_behind(error):
-                connection.invalidate()
-            raise
-
-
-@contextmanager
-def _time_limit(connection: Connection, seconds: float | None) -> Iterator[None]:
-    if seconds is not None:
-        connection.exec_driver_sql(f"SET LOCAL statement_timeout = {ceil(seconds * 1000)}")
-    try:
-        yield
-    except (DBAPIError, QueryCanceled) as error:
-        if seconds is None or not isinstance(getattr(error, "orig", error), QueryCanceled):
-            raise
-        raise LimitError(f"the query took longer than {seconds:g} seconds") from None
+    def _meet_other_schema(self, revision: str) -> None:
+        migrations.require_current(revision)
 
 
 def _take_turn(connection: Connection) -> None:

@@ -17,7 +17,7 @@ from phylodb.store.index.cache import Memory
 from phylodb.store.index.membership import ANY_COLLECTION, Members
 from phylodb.store.index.reading import BYTES_PER_MEMBER, Columns, SegmentName, read_columns
 from phylodb.store.postgres import bulk
-from phylodb.store.postgres.state import visible_state
+from phylodb.store.postgres.server import visible_state
 from phylodb.store.tables.archive import live_topology_ids
 from phylodb.store.tables.synonyms import other_names, spellings
 from phylodb.store.tables.topologies import taxon_set_id

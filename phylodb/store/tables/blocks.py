@@ -7,7 +7,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
-from struct import pack
+from struct import Struct
 from typing import Any, NamedTuple
 from zlib import crc32
 
@@ -35,7 +35,12 @@ _ARRAYS = {
 _PACKING = {
     int(zstd.CompressionParameter.compression_level): 1,
     int(zstd.CompressionParameter.checksum_flag): 1,
+    # Branch lengths hardly repeat. So look for few matches, but still code the digits by their
+    # frequency, which ZSTD_c_literalCompressionMode asks for.
+    int(zstd.CompressionParameter.target_length): 4,
+    1002: 1,
 }
+_WEIGHT = Struct("<d")
 LAST_POSITION = 2**62
 _BLOCKS_WITH_TEXTS, _BLOCKS_WITHOUT = 4, 64
 
@@ -124,8 +129,9 @@ class Block(NamedTuple):
 def block_of(position: int, records: Sequence[Record]) -> Block:
     """With what was given. Topologies and gammas are derived from that, and added later."""
     texts, lines, _, newicks, weights, scores, _ = zip(*records)
-    newicks, scores = tuple(newick or "" for newick in newicks), tuple(map(_scores_text, scores))
-    checksums = list(map(checksum_of, texts, newicks, scores, weights))
+    newicks = tuple([newick or "" for newick in newicks])
+    scores = tuple([_scores_text(own) if own else "" for own in scores])
+    checksums = _checksums(texts, newicks, scores, weights)
     block = Block(position, len(records), {"gammas": None})
     block = block.with_strings(texts=texts, newicks=newicks, scores=scores)
     return block.with_numbers(lines=lines, weights=weights, checksums=checksums)
@@ -162,13 +168,19 @@ def rewrite_block(connection: Connection, chain_id: int, block: Block) -> None:
 
 def sample_checksum(record: Record) -> int:
     """Lets `db verify` see a change that leaves the topology alone, such as an edited length."""
-    return checksum_of(record.text, record.newick or "", _scores_text(record.scores), record.weight)
+    given = [record.text], [record.newick or ""], [_scores_text(record.scores)], [record.weight]
+    return _checksums(*given)[0]
 
 
-def checksum_of(text: str, newick: str, scores: str, weight: float) -> int:
-    if newick or scores:
-        text = f"{text}\0{newick}\0{scores}"
-    return crc32(text.encode(), crc32(pack("<d", weight))) - 2**31
+def _checksums(
+    texts: Sequence[str], newicks: Sequence[str], scores: Sequence[str], weights: Sequence[float]
+) -> list[int]:
+    if any(newicks) or any(scores):
+        texts = [
+            "\0".join(own) if own[1] or own[2] else own[0] for own in zip(texts, newicks, scores)
+        ]
+    starts = map(crc32, map(_WEIGHT.pack, weights))
+    return [checksum - 2**31 for checksum in map(crc32, map(str.encode, texts), starts)]
 
 
 def scores_in(text: str) -> dict[str, float] | None:
@@ -190,7 +202,7 @@ def _scores_text(scores: dict[str, float] | None) -> str:
 def _packed(strings: Sequence[str]) -> bytes | None:
     if not any(strings):
         return None
-    if any("\0" in string for string in strings):
+    if any(map(str.__contains__, strings, repeat("\0"))):
         raise PhylodbError("a network's text cannot be stored with a NUL character in it")
     return _compressed("\0".join(strings).encode())
 

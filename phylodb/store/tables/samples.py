@@ -1,6 +1,7 @@
 """A chain's samples into their blocks, and out again."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,7 @@ from phylodb.formats.records import Chain, Record
 from phylodb.network.graph import VIEWS, View
 from phylodb.parallel.workers import Workers
 from phylodb.representations.graph_arrays import Indices
-from phylodb.samples.canonicalise import Batch, Identities, Progress, as_found, canonicalise_with
-from phylodb.samples.values import Values
+from phylodb.samples.canonicalise import Batch, Progress, Values, canonicalise
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.blocks import (
     LAST_POSITION,
@@ -39,7 +39,7 @@ class _Numbered(NamedTuple):
     """A batch at its place in the chain. `serials` has a row for each view."""
 
     position: int
-    batch: Batch[Identities]
+    batch: Batch
     serials: Indices
     unseen: list[tuple[list[tuple[str, ...]], list[bytes]]]
 
@@ -63,15 +63,16 @@ def store_samples(
     Three steps overlap: workers parse, workers pack blocks and describe the topologies not seen
     before, and the server takes the rows.
     """
-    batches = canonicalise_with(
-        as_found,
+    batches = canonicalise(
         chain,
         collection.form,
         workers,
         skip_invalid=skipped is not None,
         skipped=skipped,
         progress=progress,
+        both_views=True,
         values_in=collection.view,
+        only_gammas=True,
     )
 
     def numbered(position: int) -> Iterator[_Numbered]:
@@ -79,7 +80,7 @@ def store_samples(
             if batch.records:
                 found = batch.topologies
                 if taxon_sets is not None:
-                    taxon_sets.update(dict.fromkeys(found.taxa))
+                    taxon_sets.update((own, None) for own, _ in groupby(found.taxa))
                 serials, *unseen = zip(
                     *(writer.number(view, found.taxa, found.shapes(view)) for view in VIEWS)
                 )

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, delete
 from phylodb.network.graph import View
 from phylodb.representations.graph_arrays import Indices
 from phylodb.results import Result
-from phylodb.samples.kept import kept_part
+from phylodb.samples.chains import kept_part
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.blocks import DamagedBlockError, read_blocks
 from phylodb.store.tables.samples import ID_COLUMNS

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from hashlib import sha256
-from itertools import count, repeat
+from itertools import count, filterfalse, groupby, repeat
 from mmap import mmap
 from struct import Struct
 from typing import NamedTuple
@@ -97,7 +97,7 @@ class TopologyWriter:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._last_id: int = bulk.fetch(connection, _LAST_ID)[0][0]
-        self._serials: dict[View, dict[tuple[tuple[str, ...], bytes], int]] = {}
+        self._serials: dict[tuple[View, tuple[str, ...]], dict[bytes, int]] = {}
         self._numbered = self._shape_bytes = 0
         self._ids = array("q")
         self._taxon_sets: dict[tuple[str, ...], int] = {}
@@ -113,13 +113,20 @@ class TopologyWriter:
         """The serials; and the unseen taxa and shapes, whose rows must be stored in this order."""
         if self._shape_bytes > _SHAPE_BYTES_KEPT:
             self._serials, self._shape_bytes = {}, 0
-        serials, names = self._serials.setdefault(view, {}), list(zip(taxa, shapes))
-        unseen = dict.fromkeys([name for name in names if name not in serials])
-        serials.update(zip(unseen, count(self._numbered)))
-        unseen_shapes = [shape for _, shape in unseen]
-        self._numbered += len(unseen)
+        found: list[int] = []
+        unseen_taxa: list[tuple[str, ...]] = []
+        unseen_shapes: list[bytes] = []
+        for own, run in groupby(taxa):
+            serials = self._serials.setdefault((view, own), {})
+            some = shapes[len(found) : len(found) + len(list(run))]
+            unseen = dict.fromkeys(filterfalse(serials.__contains__, some))
+            serials.update(zip(unseen, count(self._numbered)))
+            self._numbered += len(unseen)
+            found += map(serials.__getitem__, some)
+            unseen_taxa += [own] * len(unseen)
+            unseen_shapes += unseen
         self._shape_bytes += sum(map(len, unseen_shapes))
-        return list(map(serials.__getitem__, names)), [own for own, _ in unseen], unseen_shapes
+        return found, unseen_taxa, unseen_shapes
 
     def store(self, rows: Sequence[TopologyRow]) -> None:
         self._ids.extend(self.ids(rows))

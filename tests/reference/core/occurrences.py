@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from phylodb.errors import excerpt
 from phylodb.formats.numbers import gamma_in, is_number
 from phylodb.network.graph import (
+    FIXED_MARK,
+    ROOTS_MARK,
     Edge,
     Network,
     annotations_in,
     taxon_name,
     with_complete_gammas,
 )
-from phylodb.network.text import FIXED_MARK, ROOTS_MARK
 
 _HYBRID_LETTERS = frozenset({"H", "R", "L", "LGT"})
 

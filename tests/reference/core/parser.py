@@ -6,14 +6,20 @@ from dataclasses import replace
 from phylodb import limits
 from phylodb.errors import LimitError, ParseError, excerpt
 from phylodb.formats.numbers import gamma_in, number_in
-from phylodb.network.graph import Network, View, label_set_name, require_size, taxon_name
-from phylodb.network.text import FIXED_MARK
+from phylodb.network.graph import (
+    FIXED_MARK,
+    Network,
+    View,
+    label_set_name,
+    require_size,
+    taxon_name,
+)
 from tests.reference.core.occurrences import Fault, Occurrence, network_of
 
-QUOTED = r"""'(?:[^']++|'')*+'|"(?:[^"]++|"")*+\""""
+QUOTED = r"""'(?>[^']++|'')*+'|"(?>[^"]++|"")*+\""""
 
 _BLANKS = re.compile(r"\s*+")
-_FLAT_COMMENTS = re.compile(r"(?:\[[^\[\]]*+\])++")
+_FLAT_COMMENTS = re.compile(r"(?>\[[^\[\]]*+\])++")
 _BRACKETS = re.compile(r"\[++|\]++")
 _QUOTED = re.compile(QUOTED)
 _LABEL_SET = re.compile(r"\{([^{}()\[\]:;]*+)\}(?=\s*+(?:[#\[:,);]|$))")

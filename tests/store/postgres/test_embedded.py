@@ -41,7 +41,7 @@ def holder(folder, python=sys.executable, **options):
 
 
 def ask(server, statement):
-    with server.engine.begin() as connection:
+    with server.transaction() as connection:
         return connection.exec_driver_sql(statement).scalar()
 
 

@@ -29,7 +29,7 @@ CATALOGUE = """
 
 
 def catalogue_after(url, build):
-    with closing(Server(url)) as server, server.engine.begin() as connection:
+    with closing(Server(url)) as server, server.transaction() as connection:
         build(connection)
         rows = connection.execute(text(CATALOGUE))
         return {tuple(row) for row in rows if row[0] != "alembic_version"}
@@ -69,7 +69,7 @@ def rows_for(table, connection):
 
 def copy_at_revision(db, url, revision):
     """A database of that revision, with all of `db` that its tables have a place for."""
-    with closing(Server(url)) as server, server.engine.begin() as old, db.reading() as new:
+    with closing(Server(url)) as server, server.transaction() as old, db.reading() as new:
         migrate(old, revision)
         reflected = MetaData()
         reflected.reflect(old, only=lambda name, _: name != "alembic_version")

@@ -5,7 +5,7 @@ import pytest
 
 from phylodb import limits
 from phylodb.errors import ParseError
-from phylodb.formats.newick.parser import parse_newick
+from phylodb.formats.newick import parse_newick
 from phylodb.network.topology import topology_of
 from tests.formats.reading_tools import essence
 from tests.networks import caterpillar, general_networks, with_values

@@ -1,1 +1,0 @@
-"""Extended Newick text into networks."""
