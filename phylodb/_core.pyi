@@ -112,6 +112,9 @@ def identify(
 def key_texts(view: _View, taxa: list[_Taxa], shapes: list[bytes], /) -> list[bytes]:
     """The canonical texts, in UTF-8."""
 
+def bare_newick(view: _View, quoted_taxa: Iterable[str], shape: bytes, /) -> str:
+    """Empty where the text needs marks or a spare root."""
+
 def semidirected(shapes: Iterable[bytes], form: _Form, /) -> list[bytes]:
     """Rooted shapes with the places of their roots forgotten."""
 

@@ -1,4 +1,5 @@
 // What follows from a topology's shape.
+#include "bare_newick.hpp"
 #include "canonical.hpp"
 #include "clades.hpp"
 #include "classes.hpp"
@@ -26,6 +27,14 @@ nb::object key_texts(nb::handle view_name, const nb::list& taxa, const nb::list&
         return key_text(topology, view, names);
     };
     return map_topologies(shapes, current_host(), text_of, to_bytes);
+}
+
+nb::object newick_of(nb::handle view, nb::handle quoted_taxa, nb::handle shape) {
+    const Texts taxa(quoted_taxa);
+    Topology topology;
+    topology.read(Texts().add(shape));
+    if (taxa.all().size() != topology.taxa()) throw nb::value_error("a shape has other taxa");
+    return to_str(bare_newick(topology, view_from(view), taxa.all()));
 }
 
 nb::object semidirected(nb::handle shapes, nb::handle form_name) {
@@ -142,6 +151,7 @@ Multiset multiset_from(nb::handle metric) {
 
 void bind_topologies(nb::module_& module) {
     module.def("key_texts", key_texts);
+    module.def("bare_newick", newick_of);
     module.def("semidirected", semidirected);
     module.def("automorphisms", automorphisms);
     module.def("hybrid_counts", hybrid_counts);

@@ -27,8 +27,7 @@ int fill_scores(const PostingLists& lists, const std::vector<Key>& keys, Scores&
     } else {
         std::copy(sizes.begin(), sizes.end(), scores.begin());
     }
-    for (Key key : keys) offset -= lists.subtract(key, 2, scores.data()) ? 2 : 0;
-    return offset;
+    return offset - 2 * lists.subtract(keys, 2, scores.data());
 }
 
 template <class Vector, class Number>
@@ -100,7 +99,7 @@ std::vector<Candidate> least_candidates(const std::vector<SearchedSegment>& segm
 std::string members_with(const PostingLists& lists, Key key) {
     Scores scores(std::size_t{lists.members()} + stride);
     std::string flags(lists.members(), '\1');
-    if (!lists.subtract(key, -1, scores.data())) {
+    if (lists.subtract({key}, -1, scores.data()) == 0) {
         std::transform(scores.begin(), scores.begin() + lists.members(), flags.begin(),
                        [](std::int16_t score) { return static_cast<char>(score != 0); });
     }

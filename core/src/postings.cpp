@@ -7,7 +7,7 @@ namespace {
 
 enum Kind : std::uint8_t { one_member, some_members, all_members };
 
-constexpr std::size_t block_bytes = 384, term_bytes = most_term_bits / 8;
+constexpr std::size_t block_bytes = 384, cache_line = 64, term_bytes = most_term_bits / 8;
 constexpr std::size_t members_that_tell_the_size = 16'384;
 constexpr std::uint64_t position_mask = (std::uint64_t{1} << position_bits) - 1;
 
@@ -208,17 +208,25 @@ PostingLists::PostingLists(Text head) {
     body_.reset(new char[size]);  // NOLINT(*-owning-memory)
 }
 
-Index PostingLists::block_of(Key key) const {
-    const auto after = std::upper_bound(first_terms_.begin(), first_terms_.end(), key >> shift_);
-    return after == first_terms_.begin() ? none
-                                         : static_cast<Index>(after - first_terms_.begin() - 1);
+// Binary searches in step, so that their misses of the processor's cache overlap.
+Indices PostingLists::blocks_of(const std::vector<Key>& keys) const {
+    Indices blocks(keys.size(), 0);
+    for (Index left = count_of(first_terms_); left > 1; left -= left / 2) {
+        for (std::size_t at = 0; at < keys.size(); ++at) {
+            const bool is_later = first_terms_[blocks[at] + left / 2] <= keys[at] >> shift_;
+            blocks[at] += static_cast<Index>(is_later) * (left / 2);
+        }
+    }
+    for (std::size_t at = 0; at < keys.size(); ++at) {
+        if (first_terms_.empty() || keys[at] >> shift_ < first_terms_[0]) blocks[at] = none;
+    }
+    return blocks;
 }
 
 std::vector<std::pair<std::size_t, std::size_t>> PostingLists::missing(
     const std::vector<Key>& keys) const {
     std::vector<std::pair<std::size_t, std::size_t>> parts;
-    for (Key key : keys) {
-        const Index block = block_of(key);
+    for (Index block : blocks_of(keys)) {
         if (block != none && !is_supplied_[block])
             parts.emplace_back(offsets_[block], offsets_[block + 1] - offsets_[block]);
     }
@@ -236,11 +244,27 @@ void PostingLists::supply(std::size_t start, Text part) {
         is_supplied_[block] = true;
 }
 
-bool PostingLists::subtract(Key key, std::int16_t step, std::int16_t* scores) const {
-    const auto common = std::lower_bound(common_terms_.begin(), common_terms_.end(), key >> shift_);
-    if (common != common_terms_.end() && *common == key >> shift_) return true;
-    const Index block = block_of(key);
-    if (block == none) return false;
+int PostingLists::subtract(const std::vector<Key>& keys, std::int16_t step,
+                           std::int16_t* scores) const {
+    std::vector<Key> rarer;
+    std::copy_if(keys.begin(), keys.end(), std::back_inserter(rarer), [&](Key key) {
+        return !std::binary_search(common_terms_.begin(), common_terms_.end(), key >> shift_);
+    });
+    const Indices blocks = blocks_of(rarer);
+    for (Index block : blocks) {
+        if (block == none) continue;
+        const std::size_t start = offsets_[block], end = std::min(start + block_bytes, body_size());
+        for (std::size_t at = start; at < end; at += cache_line) __builtin_prefetch(&body_[at]);
+    }
+    auto in_all = static_cast<int>(keys.size() - rarer.size());
+    for (std::size_t at = 0; at < rarer.size(); ++at) {
+        if (blocks[at] != none && subtract_one(rarer[at], blocks[at], step, scores)) ++in_all;
+    }
+    return in_all;
+}
+
+bool PostingLists::subtract_one(Key key, Index block, std::int16_t step,
+                                std::int16_t* scores) const {
     require(is_supplied_[block]);
     Reader reader{{body_.get() + offsets_[block], offsets_[block + 1] - offsets_[block]}};
     for (Key term = first_terms_[block], wanted = key >> shift_; !reader.rest.empty();) {
@@ -258,8 +282,10 @@ bool PostingLists::subtract(Key key, std::int16_t step, std::int16_t* scores) co
         } else {
             subtract_at({list}, members_, step, scores);
         }
-        if (kind == all_members) common_terms_.insert(common, term);
-        return kind == all_members;
+        if (kind != all_members) return false;
+        common_terms_.insert(std::lower_bound(common_terms_.begin(), common_terms_.end(), term),
+                             term);
+        return true;
     }
     return false;
 }

@@ -54,12 +54,14 @@ class PostingLists {
     std::vector<std::pair<std::size_t, std::size_t>> missing(const std::vector<Key>& keys) const;
     void supply(std::size_t start, Text part);
 
-    // Subtracts `step` from the score of each member that has the key. If all have it, this
-    // leaves the scores alone and returns true. There must be 8 scores to spare at the end.
-    bool subtract(Key key, std::int16_t step, std::int16_t* scores) const;
+    // For each key, subtracts `step` from the score of each member that has it. The keys that all
+    // have are left out, and their number is returned. There must be 8 scores to spare at the end.
+    int subtract(const std::vector<Key>& keys, std::int16_t step, std::int16_t* scores) const;
 
   private:
-    Index block_of(Key key) const;
+    // `none` for a key before all terms.
+    Indices blocks_of(const std::vector<Key>& keys) const;
+    bool subtract_one(Key key, Index block, std::int16_t step, std::int16_t* scores) const;
 
     unsigned shift_ = 0;
     Index members_ = 0;

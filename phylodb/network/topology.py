@@ -108,10 +108,8 @@ class Topology:
     @cached_property
     def newick(self) -> str:
         """Extended Newick without lengths, the same for all isomorphic networks."""
-        may_need_spare_root = self.view == "semidirected" and len(self.children[-1]) == 2
-        if self.fixed or len(self.roots) > 1 or may_need_spare_root:
-            return self.network().newick
-        return _bare_newick(self.labels, self._children_by_taxon(), self.hybrid_nodes)
+        bare = _core.bare_newick(self.view, _quoted_names(self.taxa), self.shape)
+        return bare or self.network().newick
 
     def graph(self) -> Network:
         """The network with this numbering, its children ordered by their first taxon."""
@@ -190,34 +188,6 @@ def canonical(network: Network) -> tuple[Topology, list[int]]:
 def keys_of(view: View, taxa: list[tuple[str, ...]], shapes: list[bytes]) -> list[str]:
     """The `key` of each shape, on the taxa at the same place."""
     return [sha256(text).hexdigest()[:KEY_DIGITS] for text in _core.key_texts(view, taxa, shapes)]
-
-
-def _bare_newick(labels: tuple[str, ...], children: list[list[int]], hybrids: list[int]) -> str:
-    """As `write_newick`, but faster, for a graph without values whose one root is its last node."""
-    names, leaves = _quoted_names(labels), len(labels)
-    tags = dict.fromkeys(hybrids, "")
-    tagged = 0
-    parts: list[str] = []
-    pending: list[int | str] = [len(children) - 1]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, str):
-            parts.append(node)
-            continue
-        is_reference = bool(tag := tags.get(node, ""))
-        if node in tags and not is_reference:
-            tagged += 1
-            tag = tags[node] = f"#H{tagged}"
-        if node < leaves:
-            parts.append(names[node] + tag)
-        elif is_reference:
-            parts.append(tag)
-        else:
-            pending.append(")" + tag)
-            for child in reversed(children[node]):
-                pending += child, ","
-            pending[-1] = "("
-    return "".join(parts) + ";"
 
 
 @lru_cache(maxsize=256)

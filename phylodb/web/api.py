@@ -84,7 +84,7 @@ def consensus(
     """One network for a collection, with its hybridisations and their alternatives."""
     stored = repository.database.collection(name)
     counted = repository.summary(stored, SummaryRequest.model_validate(asked.model_dump()))
-    result = repository.consensus(stored, counted, asked, asked.threshold, asked.hybrids)
+    result = repository.consensus(stored, counted, asked, asked.threshold, asked.hybrids).result
     if isinstance(result, str):
         raise LimitError(f"there is no consensus: {result}")
     return answer(result)

@@ -12,7 +12,6 @@ from phylodb.web import collection_names
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import Given
 from phylodb.web.parameters import ArchiveSearch, NearRequest, SummaryRequest
-from phylodb.web.pictures import drawn_consensus
 from phylodb.web.rendering import page, served_templates
 from phylodb.web.repository import Served
 
@@ -59,9 +58,6 @@ def collection(
     stored = repository.database.collection(name)
     summary = repository.summary(stored, asked)
     rows = list(summary.topologies[asked.offset :][: asked.size])
-    consensus = (
-        None if asked.offset else drawn_consensus(repository.consensus(stored, summary, asked))
-    )
     return page(
         request,
         "collection.html",
@@ -69,7 +65,7 @@ def collection(
         summary=summary,
         rows=rows,
         asked=asked,
-        consensus=consensus,
+        consensus=None if asked.offset else repository.consensus(stored, summary, asked),
     )
 
 

@@ -7,11 +7,9 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, Response
 from markupsafe import Markup
 
-from phylodb.draw.drawing import draw_network
 from phylodb.draw.markup import picture
 from phylodb.network.graph import Network
-from phylodb.posterior.consensus.results import Consensus
-from phylodb.web.files import MOST_LABELLED_NODES, PICTURES, TEXTS, network_file, site_drawing
+from phylodb.web.files import PICTURES, TEXTS, network_file, site_drawing
 from phylodb.web.guard import in_lane
 from phylodb.web.inputs import Given, stored
 from phylodb.web.parameters import Structure
@@ -22,13 +20,6 @@ router = APIRouter(include_in_schema=False)
 
 def inline(graphs: Sequence[Network], description: str) -> Markup:
     return picture(site_drawing(*graphs).svg(), description)
-
-
-def drawn_consensus(result: Consensus | str) -> tuple[Consensus | str, Markup | str]:
-    """With its drawing, or the reason why that is left out."""
-    if isinstance(result, str) or len(result.network.names) > MOST_LABELLED_NODES:
-        return result, "Too large to draw here; `phylodb consensus --figure` draws it."
-    return result, picture(draw_network(result).svg(), "Drawing of the consensus")
 
 
 @router.get("/drawings/{name}.{suffix}", dependencies=in_lane("drawing"))

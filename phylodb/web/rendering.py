@@ -29,8 +29,9 @@ def address(*path: str, **parameters: object) -> str:
     """Each part of the path is quoted whole, and parameters that are not set are left out."""
     if path[:1] == ("collections",):
         path = tuple(map(collection_names.in_address, path))
-    query = urlencode({name: value for name, value in parameters.items() if value}, doseq=True)
-    return "/" + "/".join(quote(part, safe="") for part in path) + (query and f"?{query}")
+    given = {name: value for name, value in parameters.items() if value}
+    query = "?" + urlencode(given, doseq=True) if given else ""
+    return "/" + "/".join([quote(part, safe="") for part in path]) + query
 
 
 @cache

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import PurePath
 from time import monotonic
 from typing import Annotated, Any, cast
 
 from fastapi import Depends, Request
+from markupsafe import Markup
 
 from phylodb import limits
 from phylodb.compare.filters import Filters, chosen_filter
-from phylodb.draw.drawing import Drawing
+from phylodb.draw.drawing import Drawing, draw_network
+from phylodb.draw.markup import picture
 from phylodb.draw.matches import draw_match
 from phylodb.errors import DatabaseError, LimitError, NetworkError, NotFoundError, PhylodbError
 from phylodb.network.graph import View
@@ -27,6 +29,7 @@ from phylodb.store.search.find import FindResult
 from phylodb.store.search.list import ListResult
 from phylodb.store.search.near import NearResult
 from phylodb.store.tables.synonyms import other_names
+from phylodb.web.files import MOST_LABELLED_NODES
 from phylodb.web.inputs import Given, given
 from phylodb.web.limits import LIMITS
 from phylodb.web.parameters import (
@@ -54,6 +57,19 @@ class EntryPage:
     size: int
     more: bool
     entries: list[Entry]
+
+
+@dataclass(frozen=True)
+class ShownConsensus:
+    """Where `result` or `drawing` is plain text, it says why there is none."""
+
+    result: Consensus | str
+
+    @cached_property
+    def drawing(self) -> Markup | str:
+        if isinstance(self.result, str) or len(self.result.network.names) > MOST_LABELLED_NODES:
+            return "Too large to draw here; `phylodb consensus --figure` draws it."
+        return picture(draw_network(self.result).svg(), "Drawing of the consensus")
 
 
 class Repository:
@@ -110,11 +126,13 @@ class Repository:
         asked: Sampling,
         threshold: float = 0.5,
         hybrids: int | None = None,
-    ) -> Consensus | str:
-        """Or why there is none. Unlike a summary, it needs every sample's text parsed."""
+    ) -> ShownConsensus:
+        """Unlike a summary, it needs every sample's text parsed."""
         taxa, most = len(summary.topologies[0].topology.taxa), summary.hybrids[-1].hybrids
         if collection.samples * (taxa + most) > LIMITS.consensus_size:
-            return "the collection is too large for the site; `phylodb consensus` has no such limit"
+            return ShownConsensus(
+                "the collection is too large for the site; `phylodb consensus` has no such limit"
+            )
         return self._consensus(
             collection, summary.view, asked.burnin, asked.thin, threshold, hybrids
         )
@@ -127,7 +145,7 @@ class Repository:
         thin: int,
         threshold: float,
         hybrids: int | None,
-    ) -> Consensus | str:
+    ) -> ShownConsensus:
         try:
             result = self.database.consensus(
                 collection.name,
@@ -140,11 +158,11 @@ class Repository:
             )
         except (NetworkError, LimitError):
             # The error would name the curator's files.
-            return (
+            return ShownConsensus(
                 "it needs all samples on the same taxa, each on one leaf, "
                 f"and at most {limits.CONSENSUS_TAXA:,} of them"
             )
-        return replace(result, chains=_without_folders(result.chains))
+        return ShownConsensus(replace(result, chains=_without_folders(result.chains)))
 
     def find(self, network: Given, asked: FindRequest) -> FindResult:
         pop_bubbles, as_written = _flags(network, asked)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from phylodb.errors import PhylodbError
 from phylodb.web.inputs import Given
 from phylodb.web.parameters import NearRequest, SummaryRequest
-from phylodb.web.pictures import drawn_consensus
 from phylodb.web.rendering import served_templates
 from phylodb.web.repository import KEPT_SUMMARIES, Repository
 
@@ -23,7 +22,7 @@ def warm_up(repository: Repository) -> None:
         with suppress(PhylodbError):
             asked = SummaryRequest.model_validate({})
             summary = repository.summary(collection, asked)
-            drawn_consensus(repository.consensus(collection, summary, asked))
+            _ = repository.consensus(collection, summary, asked).drawing
             first = summary.topologies[0]
             repository.near(
                 Given(first.topology), NearRequest.model_validate({"network": first.key})

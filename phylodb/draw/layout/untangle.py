@@ -20,13 +20,16 @@ TOUCHING = 1e-9
 
 def crossings(some: Points, others: Points) -> NDArray[np.int_]:
     """For each of some segments, how many of the others it crosses away from their ends."""
+    return np.asarray(_crossed(some, others).sum(axis=1))
 
+
+def _crossed(some: Points, others: Points) -> NDArray[np.bool_]:
     def straddles(lines: Points, segments: Points) -> NDArray[np.bool_]:
         start, heading = lines[:, :1], np.conj(lines[:, 1:] - lines[:, :1])
         one, other = (((segments[:, end] - start) * heading).imag for end in (0, 1))
         return np.asarray(one * other < -TOUCHING)
 
-    return np.asarray((straddles(some, others) & straddles(others, some).T).sum(axis=1))
+    return straddles(some, others) & straddles(others, some).T
 
 
 def _trials_for(backbone: Backbone) -> int:
@@ -43,10 +46,18 @@ def untangle(backbone: Backbone, segments: Callable[[], tuple[Points, Points]]) 
     the minimum is NP-hard to find.
     """
 
+    # The descents often come back to an order.
+    costs: dict[tuple[int, ...], tuple[float, float]] = {}
+
     def cost() -> tuple[float, float]:
-        links, lines = segments()
-        count = float(crossings(links, lines).sum() + crossings(links, links).sum() / 2)
-        return count, round(float(np.abs(links[:, 0] - links[:, 1]).sum()), 6)
+        order = tuple(chain.from_iterable(backbone.children))
+        if order not in costs:
+            links, lines = segments()
+            # Two links that cross are met twice.
+            crossed = _crossed(links, np.concatenate([links, lines]))
+            count = np.count_nonzero(crossed) - np.count_nonzero(crossed[:, : len(links)]) / 2
+            costs[order] = count, round(float(np.abs(links[:, 0] - links[:, 1]).sum()), 6)
+        return costs[order]
 
     trials = _trials_for(backbone)
     if not trials:

@@ -69,7 +69,7 @@ def fetch(connection: Connection, query: str, *values: object) -> list[tuple[Any
 
 def probe(connection: Connection, query: str, *values: object) -> list[tuple[Any, ...]]:
     """As `fetch`, for look-ups that one plan suits whatever their values. It is made only once."""
-    return _driver(connection).execute(query, values, binary=True).fetchall()
+    return _driver(connection).execute(query, values, binary=True, prepare=True).fetchall()
 
 
 def stream(

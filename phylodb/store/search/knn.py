@@ -142,8 +142,10 @@ def _look_up(selection: Selection, measure: Measure, best: Best) -> None:
     count = _ANY_COUNT if best.k is None else min(best.k + SPARE_CANDIDATES, _ANY_COUNT)
     while True:
         candidates = _candidates(selection, measure, best, count)
-        worst = best.worst
-        verify([number for floor, number in candidates if floor < worst])
+        # A floor is nearly always the distance, so the first k rule out the spare ones unread.
+        for some in candidates[: best.k], candidates:
+            worst = best.worst
+            verify([number for floor, number in some if floor < worst])
         if len(candidates) < count or candidates[-1][0] > best.worst:
             return
         count *= _GROWTH

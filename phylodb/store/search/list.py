@@ -201,7 +201,7 @@ def _page(connection: Connection, ids: Indices, ranks: Indices, page: slice) -> 
 def stored_topologies(connection: Connection, view: View, ids: list[int]) -> list[StoredTopology]:
     query = "SELECT id, hybrids, level, classes FROM topology WHERE id = ANY(%s::bigint[])"
     classify = {
-        row[0]: Classification(*row[1:]) for row in bulk.fetch(connection, query, bulk.array(ids))
+        row[0]: Classification(*row[1:]) for row in bulk.probe(connection, query, bulk.array(ids))
     }
     topologies, occurrences = load_topologies(connection, ids), occurrences_of(connection, ids)
     accessions = accessions_by_topology(connection, view, ids)

@@ -194,14 +194,14 @@ def store_topologies(connection: Connection, topologies: Sequence[Topology]) -> 
 
 def load_topologies(connection: Connection, ids: Iterable[int]) -> dict[int, Topology]:
     query = "SELECT id, view, taxon_set_id, shape FROM topology WHERE id = ANY(%s::bigint[])"
-    rows = bulk.fetch(connection, query, bulk.array(ids))
+    rows = bulk.probe(connection, query, bulk.array(ids))
     taxa = load_taxa(connection, {row[2] for row in rows})
     return {number: Topology(view, taxa[of], shape) for number, view, of, shape in rows}
 
 
 def load_taxa(connection: Connection, ids: Iterable[int]) -> dict[int, tuple[str, ...]]:
     query = "SELECT id, taxa FROM taxon_set WHERE id = ANY(%s::int[])"
-    return {number: tuple(taxa) for number, taxa in bulk.fetch(connection, query, bulk.array(ids))}
+    return {number: tuple(taxa) for number, taxa in bulk.probe(connection, query, bulk.array(ids))}
 
 
 def stored_taxa(connection: Connection) -> list[str]:
