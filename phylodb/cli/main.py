@@ -191,8 +191,8 @@ def main() -> NoReturn:
 
 def _tune_process() -> None:
     """What a library may not choose for its caller."""
-    # Imports are most of a lookup's time.
-    gc.set_threshold(100_000)
+    # Imports are most of a lookup's time, and make nearly this many objects.
+    gc.set_threshold(300_000)
     # Typer's validator would otherwise read the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Idle threads of numpy's would otherwise spin for a tenth of a second, while the server starts.

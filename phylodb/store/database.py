@@ -30,11 +30,6 @@ from phylodb.store.collections.catalogue import (
     valid_name,
 )
 from phylodb.store.postgres.location import Location
-from phylodb.store.search.find import By, FindResult, find
-from phylodb.store.search.list import (
-    StoredTopology,
-    stored_topologies,
-)
 from phylodb.store.search.methods import Searches
 from phylodb.store.search.resolve import (
     one_query,
@@ -46,6 +41,8 @@ if TYPE_CHECKING:
     from phylodb.samples.canonicalise import Progress
     from phylodb.store.archive.curation import Archive
     from phylodb.store.collections.ingest import ImportResult
+    from phylodb.store.search.find import By, FindResult
+    from phylodb.store.search.list import StoredTopology
 
 
 def connect(location: Location = None) -> "Database":
@@ -113,18 +110,20 @@ class Database(Analyses, Searches, Admin):
         self,
         network: NetworkLike,
         *,
-        by: By = "key",
+        by: "By" = "key",
         collection: str | None = None,
         view: View | None = None,
         pop_bubbles: bool = False,
         as_written: bool = False,
         **simplifying: Unpack[SimplifyOptions],
-    ) -> FindResult:
+    ) -> "FindResult":
         """Where the network's topology occurs, or, `by` "mu" or "nested", those that look alike.
 
         The view and form are by default the collection's, if one is named, else the network's.
         The `SimplifyOptions` apply to the network that is given.
         """
+        from phylodb.store.search.find import find
+
         form = _given_form(pop_bubbles, as_written)
         simplification = asked_simplification(simplifying, as_written)
         with self.reading() as connection:
@@ -132,8 +131,10 @@ class Database(Analyses, Searches, Admin):
             found = find(connection, query, by, _named(connection, collection), view, form)
         return replace(found, simplification=simplification) if simplification else found
 
-    def topology(self, key: str) -> StoredTopology:
+    def topology(self, key: str) -> "StoredTopology":
         """The stored topology with this key, of which the first 8 digits will do."""
+        from phylodb.store.search.list import stored_topologies
+
         with self.reading() as connection:
             number, topology = topology_with_key(connection, key)
             return stored_topologies(connection, topology.view, [number])[0]

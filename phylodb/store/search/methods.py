@@ -27,13 +27,13 @@ from phylodb.parallel.workers import Workers
 from phylodb.samples.chains import Selection
 from phylodb.store.index.cache import Memory
 from phylodb.store.postgres.transactions import Transactions
-from phylodb.store.search.list import ListOptions, ListResult, listing
 from phylodb.store.search.near import FEWEST_SHARED_TAXA, NearResult, SearchOptions, near
 from phylodb.store.search.resolve import Query, only_or_best, queries_from, view_of
 from phylodb.store.search.snapshot import Scope, Snapshot
 
 if TYPE_CHECKING:
     from phylodb.samples.canonicalise import Progress
+    from phylodb.store.search.list import ListResult
 
 
 class Searches(Transactions):
@@ -128,12 +128,14 @@ class Searches(Transactions):
         offset: int = 0,
         jobs: int | None = None,
         progress: "Progress | None" = None,
-    ) -> ListResult:
+    ) -> "ListResult":
         """The topologies that pass the `Filters`: of a collection, of the `archive`, or of all.
 
         For a collection, the result has their frequency after the `burnin`. `pop_bubbles` applies
         to what `induces` leaves. `progress` is told of topologies whose shapes were read.
         """
+        from phylodb.store.search.list import ListOptions, listing
+
         selection, page = Selection(burnin, thin), page_of(limit, offset)
         if archive and collection is not None:
             raise UsageError("choose one of --archive and a collection")

@@ -14,7 +14,6 @@ from phylodb.network.graph import Network, View
 from phylodb.network.normal import Form
 from phylodb.network.simplify import Simplification
 from phylodb.network.topology import Topology, topology_of
-from phylodb.store.archive.entries import entry_network, load_entry, names_entry
 from phylodb.store.postgres import bulk
 from phylodb.store.tables.synonyms import spellings, synonym_map
 from phylodb.store.tables.topologies import load_topologies, taxon_set_id
@@ -96,6 +95,8 @@ def view_of(queries: list[Query]) -> View:
 
 
 def resolved(connection: Connection, name: str) -> Network:
+    from phylodb.store.archive.entries import entry_network, names_entry
+
     if names_entry(connection, name):
         return entry_network(connection, name)
     return topology_with_key(connection, name)[1].network()
@@ -121,6 +122,8 @@ def topology_with_key(connection: Connection, key: str) -> tuple[int, Topology]:
 
 
 def _stored_query(connection: Connection, name: str) -> Query:
+    from phylodb.store.archive.entries import entry_network, load_entry, names_entry
+
     if names_entry(connection, name):
         return Query(entry_network(connection, name), load_entry(connection, name).form)
     return Query(topology_with_key(connection, name)[1])

@@ -11,7 +11,6 @@ from sqlalchemy import Connection, Row
 
 from phylodb.compare.structure import OtherNames, Taxa
 from phylodb.network.graph import View
-from phylodb.store.archive.entries import accessions_by_topology
 from phylodb.store.collections.catalogue import collection_row
 from phylodb.store.index.cache import Memory
 from phylodb.store.index.membership import ANY_COLLECTION, Members
@@ -31,14 +30,14 @@ _SEGMENTS = """
     SELECT taxon_set_id, last_id, id, xmin::text, size FROM search_segment
     WHERE view = %s AND taxon_set_id = ANY(%s::int[]) ORDER BY first_id
 """
-# Only one index gives this order, so one plan serves every group, large or small.
+# Only one index suits these conditions, so one plan serves every group, large or small.
+# With `view =`, the server would walk that index from the start of the group.
 _TAILS = """
     SELECT wanted, tail.*
     FROM unnest(%s::int[], %s::bigint[]) AS groups (wanted, indexed), LATERAL (
         SELECT id, encode(uuid_send(key), 'hex'), shape, hybrids, level, classes FROM topology
-        WHERE (taxon_set_id, view, id) > (wanted, %s, indexed)
-            AND taxon_set_id = wanted AND view = %s
-        ORDER BY taxon_set_id, view, id OFFSET 0
+        WHERE taxon_set_id = wanted AND (view, id) > (%s, indexed) AND view <= %s
+        ORDER BY view, id OFFSET 0
     ) AS tail
 """
 _BYTES_PER_NAME = 70
@@ -129,6 +128,8 @@ class Snapshot:
         query = "SELECT FROM entry_version LIMIT 1"
         if not self.remembered("has entries", lambda: bool(bulk.probe(self.connection, query))):
             return {}
+        from phylodb.store.archive.entries import accessions_by_topology
+
         return accessions_by_topology(self.connection, view, ids)
 
     def stocks(self, scope: Scope, taxon_sets: Iterable[int]) -> dict[int, Stock]:

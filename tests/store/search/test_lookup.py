@@ -9,7 +9,7 @@ import phylodb
 from phylodb.network.classes import classify
 from phylodb.network.topology import topology_of
 from phylodb.store.postgres import bulk
-from phylodb.store.search import find
+from phylodb.store.search import find, snapshot
 from phylodb.store.tables import tallies
 from phylodb.store.tables.topologies import topology_rows
 from tests.networks import PAIRS, random_network, random_networks
@@ -101,6 +101,22 @@ def test_find_uses_indexes(db):
             assert index in plan
             assert "Seq Scan on topology" not in plan
             assert "Seq Scan on tally" not in plan
+
+
+@pytest.mark.parametrize("view", ["rooted", "semidirected"])
+def test_the_tail_of_a_large_group_is_found_without_walking_through_it(db, view):
+    with db.writing() as connection:
+        many = """
+            SELECT n, md5(n::text)::uuid, n, 1, 0, 0, 0,
+                (ARRAY['rooted', 'semidirected'])[n % 2 + 1], ''
+            FROM generate_series(1, 30000) AS n
+        """
+        connection.execute(text(f"INSERT INTO topology {many}"))
+        connection.execute(text("ANALYZE topology"))
+        query = f"EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) {snapshot._TAILS}"
+        plan = bulk.fetch(connection, query, "{1}", "{29990}", view, view)[0][0][0]["Plan"]
+    assert plan["Actual Rows"] == 5
+    assert plan["Shared Hit Blocks"] + plan["Shared Read Blocks"] < 15
 
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
