@@ -1,7 +1,7 @@
 """Wall-clock time of calls, and time and memory of whole processes."""
 
 import subprocess
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -64,7 +64,13 @@ def process(*command: object, database: Path | None = None) -> Usage:
 
 def typical(run: Callable[[], Usage], times: int = 3) -> Usage:
     """The run that took the median time."""
-    return sorted(run() for _ in range(times))[times // 2]
+    return in_turns([run], times)[0]
+
+
+def in_turns(runs: Sequence[Callable[[], Usage]], times: int = 3) -> list[Usage]:
+    """As `typical`, for each. They take turns, so that a slow spell of the machine falls on all."""
+    rounds = [[run() for run in runs] for _ in range(times)]
+    return [sorted(usages)[times // 2] for usages in zip(*rounds)]
 
 
 def server_pid(database: Path) -> int | None:

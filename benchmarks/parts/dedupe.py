@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
-from pathlib import Path
 
 import phylodb
 from benchmarks import measure
@@ -27,11 +27,12 @@ def run(setting: Setting) -> Iterator[Row]:
         first = list(islice(lines, setting.scaled(SPELT_SAMPLES)))
     tiny.write_text("".join(first[:2]))
 
-    def command(path: Path, jobs: int) -> measure.Usage:
-        return measure.typical(lambda: setting.phylodb("dedupe", path, "--jobs", jobs))
-
     released = setting.release.phylodb("dedupe", file, "--jobs", 1)
-    alone, paired, start = command(file, 1), command(file, 2), command(tiny, 1).seconds
+    commands = [
+        ("dedupe", path, "--jobs", jobs) for path, jobs in ((file, 1), (file, 2), (tiny, 1))
+    ]
+    alone, paired, idle = measure.in_turns([partial(setting.phylodb, *own) for own in commands], 7)
+    start = idle.seconds
     if len({tuple(_ranked_keys(usage.output)) for usage in (released, alone, paired)}) > 1:
         raise RuntimeError("the rankings differ")
     work = f"`dedupe --jobs 1`, {alone.output.partition(' ')[0]} samples"

@@ -1,6 +1,6 @@
 """Top-10 `near` on an open connection"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import median
 from time import perf_counter
@@ -12,7 +12,9 @@ from benchmarks.tables import Row, duration, faster, mebibytes
 from phylodb.store.database import Database
 
 K = 10
-QUERIES = 25
+QUERIES = 75
+# phylodb and the scan take turns, so that a slow spell of the machine falls on both.
+QUERIES_IN_A_TURN = 15
 # So many other queries are answered before the timed ones.
 EARLIER_QUERIES = 3
 
@@ -58,20 +60,26 @@ def against_scan(
     for text in workloads.far_queries(EARLIER_QUERIES, len(taxa), seed="earlier"):
         database.near(text, K, metric=table.metric)
     for kind, texts in queries.items():
-        ours, theirs, answers = [], [], []
-        for text in texts:
-            start = perf_counter()
-            answers += database.near(text, K, metric=table.metric).results
-            ours.append(perf_counter() - start)
-        for found, row, size in zip(answers, *scan.text_table(table.metric, texts)[1:]):
-            start = perf_counter()
-            expected = scan.nearest_distances(table, row[:size], K)
-            theirs.append(perf_counter() - start)
-            if [neighbour.distance for neighbour in found.neighbours] != expected:
-                raise RuntimeError(f"`near` and the scan disagree about {found.newick}")
+        turns = (texts[n : n + QUERIES_IN_A_TURN] for n in range(0, len(texts), QUERIES_IN_A_TURN))
+        ours, theirs = zip(*(pair for turn in turns for pair in _timed(database, table, turn)))
         line = faster(f"{work}, {kind} queries", median(ours), "numpy scan", median(theirs))
         yield line._replace(phylodb=_median_and_worst(ours))
 
 
-def _median_and_worst(times: list[float]) -> str:
+def _timed(database: Database, table: scan.Table, texts: list[str]) -> list[tuple[float, float]]:
+    ours, theirs, answers = [], [], []
+    for text in texts:
+        start = perf_counter()
+        answers += database.near(text, K, metric=table.metric).results
+        ours.append(perf_counter() - start)
+    for found, row, size in zip(answers, *scan.text_table(table.metric, texts)[1:]):
+        start = perf_counter()
+        expected = scan.nearest_distances(table, row[:size], K)
+        theirs.append(perf_counter() - start)
+        if [neighbour.distance for neighbour in found.neighbours] != expected:
+            raise RuntimeError(f"`near` and the scan disagree about {found.newick}")
+    return list(zip(ours, theirs))
+
+
+def _median_and_worst(times: Sequence[float]) -> str:
     return f"{duration(median(times))} (worst {duration(max(times))})"

@@ -88,8 +88,8 @@ nb::object clades(nb::handle view, nb::handle shapes) {
         found.add(topology);
         hybrid_ends.push_back(found.hybrids.size());
     });
-    std::vector<nb::object> masks;
-    for (Index set = 0; set < found.sets.size(); ++set) masks.push_back(to_mask(found.sets[set]));
+    std::vector<nb::object> masks(found.sets.size());
+    for (Index set = 0; set < masks.size(); ++set) masks[set] = to_mask(found.sets[set]);
     const auto to_masks = [&](Span sets) {
         return to_tuple(sets, [&](Index set) { return masks[set]; });
     };

@@ -197,6 +197,4 @@ def _tune_process() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Idle threads of numpy's would otherwise spin for a tenth of a second, while the server starts.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "10")
-    # A worker that comes back from the core leaves its processor idle until it has the GIL.
-    sys.setswitchinterval(0.0005)
     _core.keep_freed_memory()

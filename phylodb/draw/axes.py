@@ -12,6 +12,7 @@ from phylodb.errors import warn
 
 TICK = 3.0
 LEAST_TICK_DISTANCE = 30.0
+MOST_STEPS = 8
 # Of the whole height: rounded or averaged lengths may disagree by this much.
 TOLERANCE = 0.01
 
@@ -26,8 +27,8 @@ def add_scale_bar(scene: Scene, layout: Layout) -> None:
 
 
 def warn_of_time_travel(layout: Layout) -> None:
-    routes = [layout.routes[link] for link in layout.links]
-    if count := sum(r[0].real - r[-1].real > TOLERANCE * _present(layout) for r in routes):
+    routes, slack = [layout.routes[link] for link in layout.links], TOLERANCE * _present(layout)
+    if count := sum(route[0].real - route[-1].real > slack for route in routes):
         warn(
             f"the lengths are not times: {count} of the hybrid edges run backwards on the axis; "
             "--lengths draws them with a scale bar"
@@ -48,8 +49,9 @@ def add_time_axis(scene: Scene, layout: Layout, unit: str) -> None:
     low, high = scene.box()
     present, level = _present(layout), 1j * (high.imag + 6)
     span = (present - low.real) / layout.unit
-    for most in range(max(1, int((present - low.real) / LEAST_TICK_DISTANCE)), 0, -1):
-        values = [value for value in _round_values(span, min(most, 8)) if value <= span]
+    room = int((present - low.real) / LEAST_TICK_DISTANCE)
+    for most in range(min(max(room, 1), MOST_STEPS), 0, -1):
+        values = [value for value in _round_values(span, most) if value <= span]
         words = [f"{value:,.10g}" for value in values]
         widest = max(text_width(word, LABEL_SIZE) for word in words)
         if len(values) < 2 or widest + 2 * GAP < values[1] * layout.unit:

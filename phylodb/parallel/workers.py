@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 # Fewer tasks than this are done before the processes would have started.
 _TASKS_WORTH_PROCESSES = 6
 _TASKS_WORTH_THREADS = 2
-_TASKS_AHEAD_PER_WORKER = 8
+_TASKS_AHEAD_PER_WORKER = 3
 
 
 class Workers:
@@ -61,7 +61,7 @@ class Workers:
         tasks = iter(tasks)
         if not self._scheduler and not self.started:
             enough = _TASKS_WORTH_PROCESSES if self._processes else _TASKS_WORTH_THREADS
-            worth_a_pool = min(enough, ahead + 1)
+            worth_a_pool = min(enough, ahead + 1) if ahead < _TASKS_AHEAD_PER_WORKER else enough
             first = list(islice(tasks, 0 if self._jobs == 1 else worth_a_pool))
             few, tasks = len(first) < worth_a_pool, chain(iter(first), tasks)
             del first

@@ -9,7 +9,7 @@ from phylodb.errors import UsageError
 from phylodb.network.graph import Network
 from phylodb.network.matching import Ends, edges_of, orbits
 from phylodb.network.topology import Topology, with_spare_roots
-from phylodb.posterior.consensus.api import consensus_again
+from phylodb.posterior.consensus.api import ConsensusBeside
 from phylodb.posterior.consensus.results import Consensus
 from phylodb.posterior.convergence import Diagnosis, can_compare, diagnosis_of, evenly_spaced
 from phylodb.posterior.occurrences import EventCounter, frequencies_in
@@ -71,13 +71,14 @@ def report_data(
     if top < 1:
         raise UsageError("--top must be at least 1")
     with tallying(sources, options) as tally:
-        events = EventCounter(tally)
+        events, beside = EventCounter(tally), ConsensusBeside(tally)
         paths = [Path() for _ in tally.source.chains]
-        for kept in tally.samples(gammas=True, same_taxa=True):
+        for kept in tally.samples(gammas=True, values=True, same_taxa=True):
             events.add(kept)
+            beside.add(kept)
             paths[kept.chain].add(kept)
-        consensus = consensus_again(tally)
-    summary, frequencies = summarise(tally, credible), frequencies_in(tally)
+        summary, consensus = summarise(tally, credible), beside.result()
+    frequencies = frequencies_in(tally)
     table = tally.topologies
     order = list(ranked(pooled_weights(tally.chains, len(table)), table.keys))
     vectors = VectorSets(table)

@@ -18,8 +18,8 @@ from phylodb.parallel.workers import Workers
 
 Progress = Callable[[int], None]
 
-_BATCH_RECORDS = 2_000
-_BATCH_CHARACTERS = 1_000_000
+_BATCH_RECORDS = 4_000
+_BATCH_CHARACTERS = 2_400_000
 # For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
 Gammas = tuple[float | None, ...]
 

@@ -11,6 +11,7 @@ from phylodb.formats.reading import open_chains
 from phylodb.network.graph import VIEWS
 from phylodb.network.normal import FORMS
 from phylodb.network.topology import topology_of
+from phylodb.samples.canonicalise import Task, canonicalise_texts
 from tests.core.agreement import check_text, check_values, identified
 from tests.networks import AWKWARD, general_networks, random_networks, shuffled, with_values
 
@@ -132,3 +133,14 @@ def test_numbers_are_rounded_as_python_rounds_them():
     words += ["-0", "-0.0", "+1.5", "5.", ".5", "9007199254740993", "4.9e-324", "1e-999", "1" * 300]
     network = parse_newick("(" + ",".join(f"a:{word}" for word in words) + ");")
     assert [repr(edge.length) for edge in network.edges] == [repr(float(word)) for word in words]
+
+
+@pytest.mark.parametrize("view", ["rooted", "semidirected"])
+@pytest.mark.parametrize("form", ["normal", "popped", "as-written"])
+def test_gammas_alone_are_those_among_all_values(view, form):
+    rng = Random(11)
+    cases = [with_values(network, rng).newick for network in general_networks(11, 100)]
+    task = Task(cases, {}, form, values_in=view)
+    whole, alone = (canonicalise_texts(task._replace(only_gammas=b))[2] for b in (False, True))
+    assert alone.hybrid_gammas.tobytes() == whole.hybrid_gammas.tobytes() != b""
+    assert alone.hybrid_starts == whole.hybrid_starts

@@ -17,6 +17,7 @@ from phylodb.posterior.consensus.results import Basis, Consensus, MedianNetwork,
 from phylodb.posterior.consensus.sampled import Sampled
 from phylodb.posterior.major_trees import DECIMALS, MajorTrees, use_normal_form
 from phylodb.posterior.summary import analysis_of
+from phylodb.samples.canonicalise import Kept
 from phylodb.samples.stream import SampleOptions, Sources, Tally, already_warned, tallying
 
 
@@ -52,15 +53,33 @@ def consensus(
     return _backbone_consensus(trees, threshold, hybrids)
 
 
-def consensus_again(first: Tally) -> Consensus | str:
-    """The default consensus of samples that were counted before, or why they have none."""
-    tally = Tally(first.source, replace(first.settings, progress=None), first.workers)
-    use_normal_form(tally, {})
-    try:
-        with already_warned():
-            return _backbone_consensus(_read(tally))
-    except (NetworkError, LimitError) as error:
-        return str(error)
+class ConsensusBeside:
+    """The default consensus of samples that another analysis reads, with their values."""
+
+    def __init__(self, tally: Tally) -> None:
+        self._trees = MajorTrees(tally)
+        self._is_normal = tally.settings.form != "as-written"
+        self._refusal: str | None = None
+
+    def add(self, kept: Kept) -> None:
+        try:
+            if self._is_normal and not self._refusal:
+                self._trees.add(kept)
+        except (NetworkError, LimitError) as error:
+            self._refusal = str(error)
+
+    def result(self) -> Consensus | str:
+        """Or why there is none. Samples that were taken as written are read again."""
+        first = self._trees.tally
+        again = Tally(first.source, replace(first.settings, progress=None), first.workers)
+        use_normal_form(again, {})
+        try:
+            with already_warned():
+                return self._refusal or _backbone_consensus(
+                    self._trees if self._is_normal else _read(again)
+                )
+        except (NetworkError, LimitError) as error:
+            return str(error)
 
 
 def _read(tally: Tally) -> MajorTrees:

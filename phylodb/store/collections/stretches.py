@@ -19,7 +19,7 @@ from phylodb.store.tables.topologies import load_topologies
 
 _TOPOLOGIES_KEPT = 50_000
 # A posterior repeats its topologies, and each stretch pays once for each of its own.
-_BLOCKS_WITH_GAMMAS = 32
+_BLOCKS_WITH_GAMMAS = 16
 
 
 class _BlockRecords(Records):

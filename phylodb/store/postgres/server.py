@@ -139,6 +139,7 @@ class Server:
                     pass
                 info["state"] = cursor.fetchone()[0]
             except BaseException as error:
+                # One that has served before may have ended while it lay in the pool.
                 was_stale = isinstance(error, psycopg.Error) and driver.closed and "state" in info
                 connection.invalidate()
                 connection.close()

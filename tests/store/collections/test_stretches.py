@@ -9,6 +9,7 @@ from phylodb import _core
 from phylodb.posterior.report import report_data
 from phylodb.results import as_json
 from phylodb.samples import canonicalise
+from phylodb.store.collections import stretches
 from tests.networks import general_networks, shuffled, with_values
 from tests.released.test_database import departures
 from tests.store import stock
@@ -30,18 +31,27 @@ def files(tmp_path, monkeypatch):
 
 
 def answers(source, **options):
+    return as_json([phylodb.support(source, **options), phylodb.diagnose(source, **options)])
+
+
+def reported(source, **options):
     report = report_data(source, top=3, **options)
-    found = [phylodb.support(source, **options), phylodb.diagnose(source, **options), report.traces]
     edges = [[list(edge[:5]) for edge in network.edges] for network in report.networks]
-    return [as_json(found), edges]
+    return as_json([report.traces, report.consensus, edges])
+
+
+def test_a_report_is_that_of_the_files(db, files):
+    db.import_files(files, "run")
+    for options in ({}, {"burnin": "35%", "thin": 3}):
+        expected = reported(files, **options)
+        assert list(departures(expected, reported(db.source("run"), **options))) == []
 
 
 @pytest.mark.parametrize("view", ["rooted", "semidirected"])
 def test_no_text_is_parsed_and_the_answers_are_the_files(db, files, monkeypatch, view):
-    # The one part of a report that needs every length.
-    monkeypatch.setattr("phylodb.posterior.report.consensus_again", lambda _: "left out")
+    monkeypatch.setattr(stretches, "_BLOCKS_WITH_GAMMAS", 2)
     db.import_files(files, "run", view=view)
-    for options in ({}, {"burnin": "35%", "thin": 3}):
+    for options in ({}, {"burnin": "35%", "thin": 3}, {"burnin": 3, "thin": 20}):
         expected = answers(files, view=view, **options)
         with monkeypatch.context() as patch:
             patch.delattr(_core, "identify")

@@ -149,3 +149,17 @@ def test_the_read_only_role_reads_everything_and_writes_nothing(cli, db, reader_
         err = cli("--db", reader_url, *command, code=1).err
         assert re.fullmatch("error: the database refused: .*; .*connect as .*\n", err)
     assert stock.answers(db) == before
+
+
+def test_connections_that_ended_while_in_the_pool_are_replaced_unnoticed(db):
+    def backend(connection):
+        return connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+
+    with db.reading() as first, db.reading() as second, db.reading() as third:
+        pooled = {backend(first), backend(second), backend(third)}
+    with db.reading() as connection:
+        ended = pooled - {backend(connection)}
+        for process in ended:
+            connection.exec_driver_sql(f"SELECT pg_terminate_backend({process}, 10000)")
+    with db.reading() as first, db.writing() as second, db.reading() as third:
+        assert len({backend(first), backend(second), backend(third)} - ended) == 3
