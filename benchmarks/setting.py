@@ -1,6 +1,7 @@
 """What the parts of one run share: its scale, and the databases that it has filled."""
 
 import json
+import os
 import sys
 from functools import cached_property
 from pathlib import Path
@@ -58,6 +59,8 @@ class Setting:
 
     def imported(self, file: Path) -> Stored:
         database = self.empty_database()
+        # An import waits for the disk, which must not be busy with the files of an earlier one.
+        os.sync()
         usage = self.phylodb("import", file, "-c", COLLECTION, "--json", database=database)
         result = json.loads(usage.output)
         return Stored(file, database, result["samples"], result["distinct"], usage)

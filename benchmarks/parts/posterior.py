@@ -1,5 +1,6 @@
 """A posterior: dedupe, import, support and report"""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -57,4 +58,5 @@ def _bare_copy(file: Path, location: Path) -> float:
                         stream.write(block)
 
         database.collections()
+        os.sync()
         return measure.seconds(copy)

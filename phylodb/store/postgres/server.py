@@ -150,8 +150,9 @@ class Server:
 
     def vacuum(self, tables: Iterable[str]) -> None:
         """Frees the room of deleted rows. An embedded server rarely runs long enough to do it."""
-        with self.translated_errors(), self.engine.connect() as connection:
-            # Outside a transaction, our search path does not hold.
+        with self.translated_errors(), self._begun("READ COMMITTED", {}) as connection:
+            # VACUUM must run outside a transaction, where our search path does not hold.
+            connection.exec_driver_sql("COMMIT")
             schema = connection.info["settings"].get("search_path")
             names = ", ".join(f"{schema}.{table}" if schema else table for table in tables)
             connection.execution_options(no_parameters=True)
