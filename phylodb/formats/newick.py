@@ -137,7 +137,7 @@ def lint_name(name: str) -> str | None:
 
 def lint_newick(newick: str) -> Iterator[str]:
     """Warnings about valid Newick that probably does not mean what its author meant."""
-    text = _NOT_STRUCTURE.sub("", newick)
+    text = _NOT_STRUCTURE.sub("", newick) if "[" in newick or "'" in newick else newick
     if (inner := set(_INNER.findall(text))) and (both := inner.intersection(_LEAF.findall(text))):
         yield (
             f"a leaf and an inner node share the name {some_of(both)}, and were read as two "

@@ -16,6 +16,7 @@ from hashlib import sha256
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
+from threading import Lock
 from typing import IO, Any
 
 from phylodb import _core, limits
@@ -82,6 +83,7 @@ class Source:
         self._warned: set[str] = set()
         self._topics: set[str] = set()
         self._checksum = self._head = ""
+        self._summing = Lock()
         self._is_workbook = False
 
     @classmethod
@@ -139,12 +141,13 @@ class Source:
         return ParseError(cause, self.name, line, column)
 
     def checksum(self) -> str:
-        if not self._checksum:
-            digest = sha256()
-            with self._only_file()._content() as content:
-                while chunk := content.read(CHUNK):
-                    digest.update(chunk)
-            self._checksum = digest.hexdigest()
+        with self._summing:
+            if not self._checksum:
+                digest = sha256()
+                with self._only_file()._content() as content:
+                    while chunk := content.read(CHUNK):
+                        digest.update(chunk)
+                self._checksum = digest.hexdigest()
         return self._checksum
 
     @cached_property

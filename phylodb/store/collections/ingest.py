@@ -24,6 +24,7 @@ from phylodb.store.collections.resume import (
     Origin,
     StoredChain,
     StoredChains,
+    checksum_in_background,
     origin_of,
     printable,
 )
@@ -101,6 +102,7 @@ def import_chains(
     target = opened_collection(connection, name, view, options.form or "normal")
     _require_same_identity(target, options)
     importer = _Importer(connection, target, options, workers, progress)
+    checksum_in_background(chains)
     files = [importer.store(chain) for chain in chains]
     importer.finish()
     added = sum(file.added for file in files)
@@ -152,12 +154,13 @@ class _Importer:
         self._has_cut = False
 
     def store(self, chain: Chain) -> ImportedFile:
-        origin, options, match = origin_of(chain), self._options, None
-        if not options.allow_duplicate:
+        options, match = self._options, None
+        if self._stored and not options.allow_duplicate:
+            origin = origin_of(chain)
             match = self._stored.match(chain, origin, self._given.get("taxon_map"), options.replace)
         if match is None:
             chain = _renamed(chain, self._spelling)
-            added, errors = self._write(self._new_chain(chain), chain, origin, Overlap("whole"))
+            added, errors = self._write(self._new_chain(chain), chain, Overlap("whole"))
             return ImportedFile(chain.name, chain.format, "new", added, errors)
         stored, overlap, same_names = match
         if self._has_nothing_new(chain, origin, match):
@@ -175,7 +178,7 @@ class _Importer:
         if overlap.kept < stored.row.samples:
             cut_samples(self._connection, stored.row.id, overlap.kept)
             self._has_cut = True
-        added, errors = self._write(stored.row.id, chain, origin, overlap, stored.option("burnin"))
+        added, errors = self._write(stored.row.id, chain, overlap, stored.option("burnin"))
         status: Literal["grown", "replaced"] = "grown" if is_growth else "replaced"
         return ImportedFile(chain.name, chain.format, status, added, errors, removed)
 
@@ -228,7 +231,6 @@ class _Importer:
         self,
         chain_id: int,
         chain: Chain,
-        origin: Origin,
         overlap: Overlap,
         earlier_burnin: str | None = None,
     ) -> tuple[int, list[str]]:
@@ -254,6 +256,7 @@ class _Importer:
         burnin = _burnin(chain.name, samples, selection, chain.burnin)
         columns = _reading_of(chain) | {"samples": samples, "burnin": burnin}
         added, errors = samples - overlap.shared, [printable(str(error)) for error in skipped]
+        origin = origin_of(chain)
         self._record(chain_id, columns, origin.file, origin.checksum, added, errors)
         recount(self._connection, chain_id)
         self._changed.add(chain_id)

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
+from threading import Thread
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, select
 
+from phylodb.errors import PhylodbError
 from phylodb.formats.files.source import Source
 from phylodb.formats.records import Chain
 from phylodb.store.collections.catalogue import chain_rows
@@ -53,6 +56,20 @@ def origin_of(chain: Chain) -> Origin:
         origin.paths.add(path)
         origin.checksums.add(Source.at(chain.path).checksum())
     return origin
+
+
+def checksum_in_background(chains: Sequence[Chain]) -> None:
+    """It takes a pass over each file, which can run beside the parsing."""
+
+    def work() -> None:
+        # `origin_of` meets the same error again, in its turn.
+        with suppress(PhylodbError):
+            for chain in files:
+                chain.checksum()
+
+    # A pipe or an archive has one position, and so can have only one reader.
+    if files := [chain for chain in chains if chain.path and not chain.part]:
+        Thread(target=work, daemon=True).start()
 
 
 def printable(name: str) -> str:
@@ -109,6 +126,9 @@ class StoredChains:
         for record in connection.execute(imports):
             self.add(self._chains[record.chain_id].row, record)
 
+    def __len__(self) -> int:
+        return len(self._chains)
+
     def add(self, row: Row[Any], record: Row[Any]) -> None:
         """Take note of a chain as it is after an import, and of that import's record."""
         stored = self._chains.setdefault(row.id, StoredChain(row))
@@ -149,8 +169,6 @@ class StoredChains:
         return max(matches, key=partial(_closeness, origin), default=None)
 
     def _candidates(self, chain: Chain, origin: Origin) -> list[StoredChain]:
-        if not self._chains:
-            return []
         self._index_openings()
         opening = list(islice(chain.records(), OPENING_RECORDS))
         clues: list[object] = [*origin.checksums, *origin.paths]

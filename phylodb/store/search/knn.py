@@ -46,6 +46,8 @@ class Best:
         self.k, self._within = k, inf if within is None else within
         self.found: list[Found] = []
         self.undefined = 0
+        # The `TALLIES` of some of those found, by their ids.
+        self.tallies: dict[int, list[list[str]]] = {}
 
     @property
     def worst(self) -> tuple[float, bool, str]:
@@ -125,10 +127,12 @@ def _promising(selection: Selection, measure: Measure, best: Best) -> Iterator[R
 def _look_up(selection: Selection, measure: Measure, best: Best) -> None:
     seen: set[int] = set()
 
-    def verify(ids: list[int]) -> None:
+    def verify(ids: list[int], tallied: bool = False) -> None:
         ids = [number for number in ids if number not in seen]
         seen.update(ids)
-        for rows in selection.chunks(ids):
+        for rows in selection.chunks(ids, tallied):
+            if tallied:
+                best.tallies |= {row[0]: row[-1] for row in rows}
             best.offer(*_measured((measure, selection.checks, rows)))
 
     if selection.tail:
@@ -143,9 +147,9 @@ def _look_up(selection: Selection, measure: Measure, best: Best) -> None:
     while True:
         candidates = _candidates(selection, measure, best, count)
         # A floor is nearly always the distance, so the first k rule out the spare ones unread.
-        for some in candidates[: best.k], candidates:
+        for some, are_likely in (candidates[: best.k], True), (candidates, False):
             worst = best.worst
-            verify([number for floor, number in some if floor < worst])
+            verify([number for floor, number in some if floor < worst], tallied=are_likely)
         if len(candidates) < count or candidates[-1][0] > best.worst:
             return
         count *= _GROWTH

@@ -20,7 +20,7 @@ from phylodb.store.search.knn import Best, search
 from phylodb.store.search.measure import Measure
 from phylodb.store.search.selection import Selection, require_known_taxa, selected
 from phylodb.store.search.snapshot import Scope, Snapshot
-from phylodb.store.tables.tallies import CollectionCount, occurrences_of
+from phylodb.store.tables.tallies import CollectionCount, by_collection, occurrences_of
 
 DEFAULT_K = 10
 # On fewer taxa than this, all trees agree.
@@ -157,7 +157,8 @@ class _Searcher:
 
     def _neighbours(self, best: Best) -> Iterator[Neighbour]:
         ids, view = [found.id for found in best.found], self._scope.view
-        occurrences = occurrences_of(self._snapshot.connection, ids)
+        occurrences = {n: by_collection(best.tallies[n]) for n in ids if n in best.tallies}
+        occurrences |= occurrences_of(self._snapshot.connection, set(ids) - occurrences.keys())
         accessions = self._snapshot.accessions(view, ids)
         for distance, differs, key, number, shape, measure in sorted(best.found):
             topology = Topology(view, measure.taxa, shape)

@@ -16,12 +16,14 @@ from phylodb.store.index import pages
 from phylodb.store.index.reading import Columns, damage_reported, read_lists
 from phylodb.store.postgres import bulk
 from phylodb.store.search.snapshot import Scope, Snapshot, Stock
+from phylodb.store.tables.tallies import TALLIES
 
 SCANNED_AT_ONCE = 4_000
 
 _WITH_IDS = """
-    SELECT id, encode(uuid_send(key), 'hex'), shape FROM topology WHERE id = ANY(%s::bigint[])
+    SELECT id, encode(uuid_send(key), 'hex'), shape{} FROM topology WHERE id = ANY(%s::bigint[])
 """
+_PLAIN, _TALLIED = _WITH_IDS.format(""), _WITH_IDS.format(f", {TALLIES}")
 
 # Each starts with a topology's id, key and shape.
 Rows = Sequence[Sequence[Any]]
@@ -63,10 +65,12 @@ class Selection(NamedTuple):
             prefixes.append(columns.prefixes[places])
         return np.concatenate(ids), np.concatenate(prefixes)
 
-    def chunks(self, ids: Sequence[int]) -> Iterator[Rows]:
+    def chunks(self, ids: Sequence[int], tallied: bool = False) -> Iterator[Rows]:
+        """With `tallied`, a row ends in its `TALLIES`, which spares a round trip if it is kept."""
+        query = _TALLIED if tallied else _PLAIN
         for start in range(0, len(ids), SCANNED_AT_ONCE):
             chunk = ids[start : start + SCANNED_AT_ONCE]
-            yield bulk.probe(self.snapshot.connection, _WITH_IDS, bulk.array(chunk))
+            yield bulk.probe(self.snapshot.connection, query, bulk.array(chunk))
             if self.snapshot.progress:
                 self.snapshot.progress(len(chunk))
 

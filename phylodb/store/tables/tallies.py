@@ -27,16 +27,19 @@ _STORED = """
     SELECT block, chain_id, view, array_send(topology_ids), array_send(samples) FROM tally_block
     WHERE chain_id = %s
 """
-OCCURRENCES = f"""
-    SELECT wanted, collection.name, sum(tally.samples)::bigint
-    FROM unnest(%s::bigint[]) AS wanted,
-    LATERAL (
-        SELECT chain_id, samples[array_position(topology_ids, wanted)] FROM tally_block
-        WHERE block = wanted / {_BLOCK_IDS} AND wanted = ANY(topology_ids) OFFSET 0
-    ) AS tally
-    JOIN chain ON chain.id = chain_id JOIN collection ON collection.id = collection_id
-    GROUP BY 1, 2
+# For the topology `id`: each chain that has it, as its collection's name and a count.
+TALLIES = f"""
+    ARRAY(
+        SELECT ARRAY[
+            (SELECT name FROM collection WHERE collection.id = (
+                SELECT collection_id FROM chain WHERE chain.id = chain_id
+            )),
+            samples[array_position(topology_ids, id)]::text
+        ]
+        FROM tally_block WHERE block = id / {_BLOCK_IDS} AND id = ANY(topology_ids)
+    )
 """
+OCCURRENCES = f"SELECT id, {TALLIES} FROM unnest(%s::bigint[]) AS id"
 
 
 @dataclass(frozen=True)
@@ -84,11 +87,18 @@ def occurrences_of(
     connection: Connection, ids: Collection[int]
 ) -> dict[int, list[CollectionCount]]:
     """For each topology, the collections that have it, those with most samples first."""
-    found: dict[int, list[CollectionCount]] = {number: [] for number in ids}
-    rows = bulk.probe(connection, OCCURRENCES, bulk.array(found)) if found else []
-    for number, *occurrence in sorted(rows, key=lambda row: (-row[2], row[1])):
-        found[number].append(CollectionCount(*occurrence))
-    return found
+    rows = bulk.probe(connection, OCCURRENCES, bulk.array(ids)) if ids else []
+    return {number: by_collection(tallies) for number, tallies in rows}
+
+
+def by_collection(tallies: list[list[str]]) -> list[CollectionCount]:
+    """From a value of `TALLIES`."""
+    counts: dict[str, int] = {}
+    for name, samples in tallies:
+        # A count whose chain is missing is for `db verify` to report.
+        if name is not None:
+            counts[name] = counts.get(name, 0) + int(samples)
+    return [CollectionCount(*own) for own in sorted(counts.items(), key=lambda c: (-c[1], c[0]))]
 
 
 def _counted(connection: Connection, chain_id: int) -> list[tuple[object, ...]]:

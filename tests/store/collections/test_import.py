@@ -1,5 +1,6 @@
 import gzip
 import hashlib
+from hashlib import sha256
 from random import Random
 
 import pytest
@@ -245,3 +246,13 @@ def test_export_gives_back_every_sample_with_its_numbers(db, cli, tmp_path):
     db.export("run", tmp_path / "out.nex")
     assert counts(phylodb.dedupe(tmp_path / "out.nex")) == counts(db.summary("run", burnin=0))
     assert cli("export", "none", "--to", "nexus", code=1).out == ""
+
+
+def test_each_file_is_recorded_with_the_checksum_of_its_own_content(db, tmp_path):
+    contents = ["".join(f"{line}\n" for line in lines(30, seed)).encode() for seed in range(4)]
+    files = [tmp_path / f"run{number}.gz" for number in range(4)]
+    for file, content in zip(files, contents):
+        file.write_bytes(gzip.compress(content))
+    db.import_files(files, "run")
+    recorded = [row.checksum for row in db.provenance("run")]
+    assert recorded == [sha256(content).hexdigest() for content in contents]
