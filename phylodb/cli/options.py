@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from phylodb.network.graph import Network
     from phylodb.store.database import Database
 
-_OUTPUT, _IDENTITY, _READING, _WORK, _FILTERS = "Output", "Identity", "Reading", "Work", "Filters"
 Command = Callable[..., None]
+
+_OUTPUT, _IDENTITY, _READING, _WORK, _FILTERS = "Output", "Identity", "Reading", "Work", "Filters"
 
 
 def _only_form(context: typer.Context, chosen: bool) -> bool:

@@ -14,16 +14,17 @@ from phylodb.faults import too_long
 from phylodb.network.graph import FIXED_MARK, Edge, Network, View, taxon_name
 
 QUOTED = r"""'(?>[^']++|'')*+'|"(?>[^"]++|"")*+\""""
+TOO_LONG = too_long()
 
 _BRACKETS = re.compile(r"\[++|\]++")
 _QUOTED = re.compile(QUOTED)
 _ROOTING = re.compile(r"\s*+(?:\[[^\[\]]*+\]\s*+)*?\[&([RrUu])\]")
-
-TOO_LONG = too_long()
 _COMMENTS = r"(?>\[[^\[\]]*+\]\s*+)*+"
 _NODE = re.compile(
     rf"\[[^\[\]]*+\]|([(,)])\s*+{_COMMENTS}({QUOTED}|[^()\[\]:,;]*+)\s*+({_COMMENTS})(#?+)"
 )
+
+# For `lint_newick`.
 _NOT_STRUCTURE = re.compile(r"\[[^\[\]]*+\]|(?<=[(,)])'[^']*+'")
 # Numbers are left out: support values and node numbers often equal a leaf's number.
 _UNTAGGED_NAME = r"\s*+([^\W\d][^\s()\[\]:,;#]*+)\s*+(?=[:,);])"
@@ -34,7 +35,6 @@ _DECIMAL_POINT = re.compile(r":-?[0-9]*+\.")
 _TAG = re.compile(r"#([A-Za-z]++[0-9]++)")
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
 _INVISIBLE = "\x80-\xa0\xad\u034f\u061c\u180e\u2000-\u200f\u2028-\u202f\u205f-\u2069\u3000\ufeff"
-
 _ODD_CHARACTER = f"[{_CURLY_QUOTES}{_INVISIBLE}]"
 
 

@@ -15,14 +15,14 @@ from phylodb.network.notebook import notebook_svg
 View = Literal["rooted", "semidirected"]
 VIEWS: tuple[View, ...] = ("rooted", "semidirected")
 
-_ANNOTATION = re.compile(
-    r"""(?<![^\s,=&\[\]{}])([^\s,=&\[\]{}]++)\s*+=\s*+"""
-    r"""("[^"]*+"|\{(?>[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
-)
 # What plain Newick cannot say is said in comments, which other programs skip.
 FIXED_MARK = "[&phylodb=directed]"
 ROOTS_MARK = "[&phylodb=roots]"
 
+_ANNOTATION = re.compile(
+    r"""(?<![^\s,=&\[\]{}])([^\s,=&\[\]{}]++)\s*+=\s*+"""
+    r"""("[^"]*+"|\{(?>[^{}]++|\{[^{}]*+\})*+\}|[^,\]]*+)"""
+)
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}'",:;#=\\\x00-\x1f\x7f]""")
 
 

@@ -18,10 +18,11 @@ from phylodb.results import AboutTopology, Result
 from phylodb.samples.chains import ChainCounts, pooled_weights, require_samples_left
 from phylodb.samples.stream import SampleOptions, Sources, Tally, TopologyTable, tallying
 
-# Sums of weights are compared to this many decimals, so that their order of addition is no matter.
-_DECIMALS = 12
 # Not from the table of all metrics, whose imports would delay every `dedupe`.
 METRIC_OF_VIEW: dict[View, str] = {"rooted": "mu", "semidirected": "edge-mu"}
+
+# Sums of weights are compared to this many decimals, so that their order of addition is no matter.
+_DECIMALS = 12
 # Sums of shares differ by their order of addition.
 _TOLERANCE = 1e-7
 

@@ -17,12 +17,12 @@ from phylodb.network.topology import Topology
 from phylodb.parallel.workers import Workers
 
 Progress = Callable[[int], None]
-
-_BATCH_RECORDS = 4_000
-_BATCH_CHARACTERS = 2_400_000
 # For each of `topology.hybrid_nodes`, the gamma of the edge from each of its `topology.parents`.
 Gammas = tuple[float | None, ...]
 
+_BATCH_RECORDS = 4_000
+_BATCH_CHARACTERS = 2_400_000
+# Of the arrays of `Values`.
 _TYPE_CODES = "dddBqdqdq"
 
 
