@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 # As deep as that of the checkout, so that ccache, where there is one, knows the sources.
-BUILD_FOLDER = "--config-settings=build-dir=build/wheel"
+BUILD_FOLDER = "build-dir=build/wheel"
 
 
 def run(*command, **options):
@@ -37,7 +37,7 @@ def source(tmp_path):
 
 def wheel(source):
     # By way of the source distribution, so that this is checked too.
-    run(sys.executable, "-m", "build", "--no-isolation", BUILD_FOLDER, cwd=source)
+    run(sys.executable, "-m", "build", "--no-isolation", "-C", BUILD_FOLDER, cwd=source)
     (built,) = source.glob("dist/*.whl")
     return built
 
@@ -57,7 +57,9 @@ def test_the_main_job(packaged, source, examples, tmp_path):
     (packages,) = home.glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
-    run(home / "bin/python", "-m", "pip", "install", *offline, BUILD_FOLDER, packaged(source))
+    # Debian 12's pip has no -C.
+    settings = ["--config-settings", BUILD_FOLDER]
+    run(home / "bin/python", "-m", "pip", "install", *offline, *settings, packaged(source))
     shutil.rmtree(source)
 
     environment = os.environ | {"PHYLODB_DB": str(tmp_path / "my db"), "PYTHONPATH": ""}
