@@ -14,14 +14,14 @@ from phylodb.faults import too_long
 from phylodb.network.graph import FIXED_MARK, Edge, Network, View, taxon_name
 
 QUOTED = r"""'(?>[^']++|'')*+'|"(?>[^"]++|"")*+\""""
+COMMENTS = r"(?>\[[^\[\]]*+\]\s*+)*+"
 TOO_LONG = too_long()
 
 _BRACKETS = re.compile(r"\[++|\]++")
 _QUOTED = re.compile(QUOTED)
 _ROOTING = re.compile(r"\s*+(?:\[[^\[\]]*+\]\s*+)*?\[&([RrUu])\]")
-_COMMENTS = r"(?>\[[^\[\]]*+\]\s*+)*+"
 _NODE = re.compile(
-    rf"\[[^\[\]]*+\]|([(,)])\s*+{_COMMENTS}({QUOTED}|[^()\[\]:,;]*+)\s*+({_COMMENTS})(#?+)"
+    rf"\[[^\[\]]*+\]|([(,)])\s*+{COMMENTS}({QUOTED}|[^()\[\]:,;]*+)\s*+({COMMENTS})(#?+)"
 )
 
 # For `lint_newick`.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phylodb.errors import ParseError, warn
-from phylodb.formats.newick import parse_newick, stated_view
+from phylodb.formats.newick import COMMENTS, parse_newick, stated_view
 from phylodb.formats.numbers import NUMBER, weight_in
 from phylodb.network.graph import Network, View
 
@@ -147,7 +147,7 @@ def newick_with_view(network: Network) -> str:
     return "[&U]" + network.newick if network.view == "semidirected" else network.newick
 
 
-_LEADING_COMMENTS = re.compile(r"(?>\[[^\[\]]*+\]\s*+)*+")
+_LEADING_COMMENTS = re.compile(COMMENTS)
 _WEIGHT = re.compile(r"\[&W(?![a-z])\s*+=?+([^\]]*+)\]", re.IGNORECASE)
 _SUPPORT = re.compile(r"topologySupport\s*+=([^,\]]*+)")
 _PAIR = re.compile(rf"[\[&,]\s*+([\w.%-]++)\s*+=\s*+({NUMBER})\s*+(?=[,\]])")

@@ -73,7 +73,7 @@ def report_data(
     with tallying(sources, options) as tally:
         events, beside = EventCounter(tally), ConsensusBeside(tally)
         paths = [Path() for _ in tally.source.chains]
-        for kept in tally.samples(gammas=True, values=True, same_taxa=True):
+        for kept in tally.samples(gammas=True, values=beside.takes_values, same_taxa=True):
             events.add(kept)
             beside.add(kept)
             paths[kept.chain].add(kept)

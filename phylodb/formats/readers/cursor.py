@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from phylodb import _core, limits
 from phylodb.errors import ParseError
 from phylodb.formats.files.source import Source
-from phylodb.formats.newick import QUOTED, TOO_LONG, comment_end, parse_newick
+from phylodb.formats.newick import COMMENTS, QUOTED, TOO_LONG, comment_end, parse_newick
 from phylodb.formats.records import Record
 
 # Comments such as `[&R]`, and then a network's first bracket.
-OPENING = r"(?>\[[^\[\]]*+\]\s*+)*+\("
+OPENING = rf"{COMMENTS}\("
 
 _OPENING = re.compile(rf"\s*+{OPENING}")
 _PLAIN_LEAD = re.compile(r"(?>\[&[RU]\] ?+)?+\(")

@@ -12,7 +12,7 @@ from functools import partial
 from phylodb import limits
 from phylodb.errors import ParseError, excerpt, some_of
 from phylodb.formats.files.source import Source, is_title
-from phylodb.formats.newick import QUOTED, comment_end, lint_name, parse_newick, unquoted
+from phylodb.formats.newick import COMMENTS, QUOTED, comment_end, lint_name, parse_newick, unquoted
 from phylodb.formats.readers.cursor import Cursor, Scan
 from phylodb.formats.records import (
     Contents,
@@ -25,14 +25,13 @@ from phylodb.formats.records import (
 )
 from phylodb.network.graph import Network, taxon_name
 
-_COMMENTS = r"(?>\[[^\[\]]*+\]\s*+)*+"
 _KEYWORD = r"(?:u?tree|network)\b"
 _SIGNATURE = re.compile(r"^\s*+(?:#nexus\b|begin\s++(?:trees|networks)\s*+;)", re.I | re.M)
 _STATEMENT = re.compile(
-    rf"(u?tree|network)\b\s*+\*?+\s*+{_COMMENTS}({QUOTED}|[^=\[\]();]*+)\s*+({_COMMENTS})=\s*+",
+    rf"(u?tree|network)\b\s*+\*?+\s*+{COMMENTS}({QUOTED}|[^=\[\]();]*+)\s*+({COMMENTS})=\s*+",
     re.I,
 )
-_BEGIN = re.compile(rf"begin\s++{_COMMENTS}(\w++)\s*+{_COMMENTS};", re.I)
+_BEGIN = re.compile(rf"begin\s++{COMMENTS}(\w++)\s*+{COMMENTS};", re.I)
 _END = re.compile(r"end(?>block)?+\s*+(?:;|$)", re.I)
 _WORD = re.compile(r"\w*+")
 _INTERRUPTION = re.compile(

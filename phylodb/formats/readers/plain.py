@@ -7,6 +7,7 @@ from unicodedata import normalize
 
 from phylodb.errors import excerpt
 from phylodb.formats.files.source import Source, is_title
+from phylodb.formats.newick import COMMENTS
 from phylodb.formats.numbers import NUMBER
 from phylodb.formats.readers.cursor import OPENING, Cursor
 from phylodb.formats.records import (
@@ -26,7 +27,7 @@ _NAME = re.compile(
 )
 _SCORE = re.compile(rf"({NUMBER})\s*+:\s*+")
 _ONE_LEAF = re.compile(
-    r"(?!end;)(?>\[[^\[\]]*+\]\s*+)*+(?:'(?>[^']|'')++'|[^\s()\[\],:;=]++)"
+    rf"(?!end;){COMMENTS}(?:'(?>[^']|'')++'|[^\s()\[\],:;=]++)"
     r"(?>\[[^\[\]]*+\])*+(?::[^\s(),;]*+)?;\s*+$",
     re.IGNORECASE,
 )

@@ -58,28 +58,30 @@ class ConsensusBeside:
 
     def __init__(self, tally: Tally) -> None:
         self._trees = MajorTrees(tally)
-        self._is_normal = tally.settings.form != "as-written"
+        self.takes_values = tally.settings.form != "as-written"
         self._refusal: str | None = None
 
     def add(self, kept: Kept) -> None:
         try:
-            if self._is_normal and not self._refusal:
+            if self.takes_values and not self._refusal:
                 self._trees.add(kept)
         except (NetworkError, LimitError) as error:
             self._refusal = str(error)
 
     def result(self) -> Consensus | str:
         """Or why there is none. Samples that were taken as written are read again."""
-        first = self._trees.tally
-        again = Tally(first.source, replace(first.settings, progress=None), first.workers)
-        use_normal_form(again, {})
         try:
             with already_warned():
-                return self._refusal or _backbone_consensus(
-                    self._trees if self._is_normal else _read(again)
-                )
+                trees = self._trees if self.takes_values else _read_again(self._trees.tally)
+                return self._refusal or _backbone_consensus(trees)
         except (NetworkError, LimitError) as error:
             return str(error)
+
+
+def _read_again(first: Tally) -> MajorTrees:
+    tally = Tally(first.source, replace(first.settings, progress=None), first.workers)
+    use_normal_form(tally, {})
+    return _read(tally)
 
 
 def _read(tally: Tally) -> MajorTrees:

@@ -1,7 +1,8 @@
 """An import: chains into a collection, within one transaction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from itertools import islice
 from typing import Any, Literal
 
@@ -154,22 +155,23 @@ class _Importer:
         self._has_cut = False
 
     def store(self, chain: Chain) -> ImportedFile:
-        options, match = self._options, None
+        origin, options, match = cache(partial(origin_of, chain)), self._options, None
         if self._stored and not options.allow_duplicate:
-            origin = origin_of(chain)
-            match = self._stored.match(chain, origin, self._given.get("taxon_map"), options.replace)
+            match = self._stored.match(
+                chain, origin(), self._given.get("taxon_map"), options.replace
+            )
         if match is None:
             chain = _renamed(chain, self._spelling)
-            added, errors = self._write(self._new_chain(chain), chain, Overlap("whole"))
+            added, errors = self._write(self._new_chain(chain), chain, origin, Overlap("whole"))
             return ImportedFile(chain.name, chain.format, "new", added, errors)
         stored, overlap, same_names = match
-        if self._has_nothing_new(chain, origin, match):
-            return self._known(chain, origin, stored)
+        if self._has_nothing_new(chain, origin(), match):
+            return self._known(chain, origin(), stored)
         is_growth = same_names and overlap.kind == "whole"
         # Of two files of one command, neither is the later state.
         may_replace = stored.row.id not in self._changed
         if not is_growth and not (options.replace and may_replace):
-            raise ConflictError(_conflict(chain, origin, match, may_replace))
+            raise ConflictError(_conflict(chain, origin(), match, may_replace))
         if same_names:
             chain = replace(chain, names=stored.row.names)
         else:
@@ -178,7 +180,7 @@ class _Importer:
         if overlap.kept < stored.row.samples:
             cut_samples(self._connection, stored.row.id, overlap.kept)
             self._has_cut = True
-        added, errors = self._write(stored.row.id, chain, overlap, stored.option("burnin"))
+        added, errors = self._write(stored.row.id, chain, origin, overlap, stored.option("burnin"))
         status: Literal["grown", "replaced"] = "grown" if is_growth else "replaced"
         return ImportedFile(chain.name, chain.format, status, added, errors, removed)
 
@@ -231,6 +233,7 @@ class _Importer:
         self,
         chain_id: int,
         chain: Chain,
+        origin: Callable[[], Origin],
         overlap: Overlap,
         earlier_burnin: str | None = None,
     ) -> tuple[int, list[str]]:
@@ -256,8 +259,7 @@ class _Importer:
         burnin = _burnin(chain.name, samples, selection, chain.burnin)
         columns = _reading_of(chain) | {"samples": samples, "burnin": burnin}
         added, errors = samples - overlap.shared, [printable(str(error)) for error in skipped]
-        origin = origin_of(chain)
-        self._record(chain_id, columns, origin.file, origin.checksum, added, errors)
+        self._record(chain_id, columns, origin().file, origin().checksum, added, errors)
         recount(self._connection, chain_id)
         self._changed.add(chain_id)
         return added, errors

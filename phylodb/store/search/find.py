@@ -1,6 +1,5 @@
 """`find`: a network's topology by its key, or those that share its μ or its nested labels."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
@@ -18,7 +17,7 @@ from phylodb.store.archive.entries import Entry, entries_with
 from phylodb.store.postgres import bulk
 from phylodb.store.search.resolve import Query
 from phylodb.store.tables.synonyms import respelt, spellings
-from phylodb.store.tables.tallies import CollectionCount, occurrences_of
+from phylodb.store.tables.tallies import CollectionCount, by_collection, occurrences_of
 from phylodb.store.tables.topologies import load_topologies, topology_rows
 
 By = Literal["key", "mu", "nested"]
@@ -84,7 +83,8 @@ def find(
     elif not matches and stored_as(view, "as-written"):
         note = "it is stored as it is written: try --as-written"
     entries = [entry for match in matches for entry in match.entries]
-    return FindResult(topology, view, by, bool(matches), _pooled(matches), entries, matches, note)
+    pooled = by_collection((own.collection, own.count) for m in matches for own in m.occurrences)
+    return FindResult(topology, view, by, bool(matches), pooled, entries, matches, note)
 
 
 def _matches(
@@ -118,10 +118,3 @@ def _candidates(connection: Connection, query: Topology, by: By) -> dict[int, To
         and stored_mu(topology) == mu
         and (by == "mu" or distances_from(query, [topology], METRICS["nested"]) == [0])
     }
-
-
-def _pooled(matches: list[FindMatch]) -> list[CollectionCount]:
-    counts: Counter[str] = Counter()
-    for match in matches:
-        counts.update({each.collection: each.count for each in match.occurrences})
-    return [CollectionCount(*each) for each in sorted(counts.items(), key=lambda e: (-e[1], e[0]))]

@@ -1,10 +1,10 @@
 """How often each chain has each topology."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,8 +91,8 @@ def occurrences_of(
     return {number: by_collection(tallies) for number, tallies in rows}
 
 
-def by_collection(tallies: list[list[str]]) -> list[CollectionCount]:
-    """From a value of `TALLIES`."""
+def by_collection(tallies: Iterable[Sequence[Any]]) -> list[CollectionCount]:
+    """Sums pairs of a name and a count, such as `TALLIES`. The largest sum comes first."""
     counts: dict[str, int] = {}
     for name, samples in tallies:
         # A count whose chain is missing is for `db verify` to report.
